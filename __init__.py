@@ -1,5 +1,9 @@
 """TrueTake: motion capture made true to the body. Importing this package does not import bpy."""
 
+from . import compatibility
+
+compatibility.install()
+
 __all__ = ["register", "unregister"]
 
 

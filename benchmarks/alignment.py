@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from truetake.core.anatomy.frames import find_anatomy, joint_turns
+from truetake.core.anatomy.frames import find_anatomy, joint_rotations
 from truetake.core.anatomy.joints import JOINTS
-from truetake.core.anatomy.steps import AnatomyPlan, make_admissible
 from truetake.core.anatomy.swing_twist import from_angles
 from truetake.core.anatomy.tables import load_limits
 from truetake.core.arrays import Floats
@@ -16,8 +15,9 @@ from truetake.core.motion.motion import Motion
 from truetake.core.motion.parts import find_parts
 from truetake.core.motion.posing import excerpt
 from truetake.core.motion.rotations import angles_between
+from truetake.core.pipeline import Job, StepPlan, correct
 from truetake.core.progress import finish
-from truetake.core.settings import Settings
+from truetake.core.steps import Settings
 
 RUNNER = looped(captured(performance(), 48), 300)
 PARTS = find_parts(RUNNER.skeleton)
@@ -39,15 +39,12 @@ def row(
     rotvecs = np.radians(rotvecs_deg) @ (np.eye(3) if in_world else ANATOMY.frames[part].T)
     spoilt = askew(truth, PARTS, part, rotvecs, in_world=in_world)
     # The thesis's simulation holds the knee to its own table, with its own penalty.
-    plan = AnatomyPlan(load_limits() | ({"knee.L": load_limits("infant")["knee.L"]} if thesis else {}))
+    plan = StepPlan(load_limits() | ({"knee.L": load_limits("infant")["knee.L"]} if thesis else {}))
     settings, results = Settings(caution=0.05) if thesis else Settings(), [spoilt]
     for knee, elbow in (("hinge", "hinge"), ("limits", "limits"), ("rivest", "mueller")):
-        results.append(
-            finish(
-                make_admissible(spoilt, PARTS, ["align"], plan, replace(settings, knee_method=knee, elbow_method=elbow))
-            )[0]
-        )
-    turns = [joint_turns(joint, ANATOMY.segments(each, (joint.parent, joint.child))) for each in (truth, *results)]
+        own = replace(settings, knee_method=knee, elbow_method=elbow)
+        results.append(finish(correct(Job(spoilt, PARTS, (), own, ("align",), plan=plan))).motion)
+    turns = [joint_rotations(joint, ANATOMY.segments(each, (joint.parent, joint.child))) for each in (truth, *results)]
     errors = [angles_between(each, turns[0]).mean() for each in turns[1:]]
     print(f"| {label} | " + " | ".join(f"{error:.1f}" for error in np.degrees(errors)) + " |")
 

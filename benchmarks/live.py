@@ -27,10 +27,10 @@ from truetake.core.motion.keys import Timeline
 from truetake.core.motion.motion import Motion
 from truetake.core.motion.parts import find_parts
 from truetake.core.motion.rotations import from_matrices
-from truetake.scene.building import build_take
-from truetake.scene.files import empty_scene, load_take
+from truetake.scene.animation.building import build_take
+from truetake.scene.exchange.files import empty_scene, load_take
 from truetake.scene.live import sessions as live
-from truetake.scene.takes import open_take
+from truetake.scene.take.reading import open_take
 
 FPS, SENDERS, DURATION_S, HEADERS_BYTES = 60, 9, 7.0, 28
 NETWORKS = {  # loss, least delay, jitter: more than a frame of it reorders packets
@@ -46,7 +46,7 @@ NETWORKS = {  # loss, least delay, jitter: more than a frame of it reorders pack
 def seen(motion: Motion, times_s: Floats) -> tuple[Floats, Floats]:
     joints = [joint for joint, name in enumerate(motion.skeleton.names) if name]
     world = motion.world(joints, times_s)
-    quats = np.stack([from_matrices(world[joint].turns) for joint in joints], axis=1)
+    quats = np.stack([from_matrices(world[joint].rotations) for joint in joints], axis=1)
     return quats, world[find_parts(motion.skeleton)["pelvis"]].positions_m
 
 
@@ -58,7 +58,7 @@ def frame_ms(motion: Motion, form: str) -> dict[str, float]:
     joints = list(dict.fromkeys([*parts.values(), *range(len(names) - 1, 0, -1)]))[:17]
     world = motion.world(joints, times_s)
     sensors = {
-        names[j]: Attitude("", times_s, from_matrices(world[j].turns), np.ones((len(times_s), 3))) for j in joints
+        names[j]: Attitude("", times_s, from_matrices(world[j].rotations), np.ones((len(times_s), 3))) for j in joints
     }
     rig.truetake.live.host, rig.truetake.live.port = LOOPBACK, 0
     bpy.ops.truetake.listen()

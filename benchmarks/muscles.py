@@ -7,7 +7,7 @@ from pathlib import Path
 
 import truetake
 from truetake.core.opensim.settings import MuscleSettings
-from truetake.scene.files import empty_scene
+from truetake.scene.exchange.files import empty_scene
 from truetake.scene.opensim.building import import_trial
 
 FOLDER = Path(os.environ.get("TRUETAKE_SAMPLES", "")) / "opensim" / "runMaD"

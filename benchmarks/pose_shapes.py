@@ -12,13 +12,13 @@ import truetake
 from truetake.core.arrays import Floats
 from truetake.core.demo.performance import performance
 from truetake.core.motion.keys import Timeline
+from truetake.scene.animation.building import build_take
 from truetake.scene.body.generated import add_body
 from truetake.scene.body.pose_sculpts import add_example
 from truetake.scene.body.pose_shapes import learn_pose_shapes
 from truetake.scene.body.pose_skinning import shown_vertices
-from truetake.scene.building import build_take
-from truetake.scene.files import empty_scene
-from truetake.scene.takes import measure
+from truetake.scene.exchange.files import empty_scene
+from truetake.scene.take.reading import measure
 
 UNSEEN = 20
 RANGES_DEG = {  # of a rotation vector in the world's axes, on the left side

@@ -12,8 +12,8 @@ from runner import corrected_runner
 import truetake
 from truetake.core.progress import finish
 from truetake.panels.plots import chart_of
-from truetake.scene import jobs
-from truetake.scene.memory import forget_all
+from truetake.scene.correction import jobs
+from truetake.scene.datablocks.memory import forget_all
 from truetake.scene.review.playback import Playback
 
 

@@ -11,10 +11,10 @@ from truetake.core.motion.keys import Timeline
 from truetake.core.motion.parts import find_parts
 from truetake.core.progress import finish
 from truetake.core.sensors.site import Site
-from truetake.scene import jobs
-from truetake.scene.building import build_take
-from truetake.scene.files import empty_scene
-from truetake.scene.importing import set_fps
+from truetake.scene.animation.building import build_take
+from truetake.scene.correction import jobs
+from truetake.scene.exchange.files import empty_scene
+from truetake.scene.exchange.importing import set_fps
 
 
 def corrected_runner(duration_s: float, fps: int = 60) -> bpy.types.Object:

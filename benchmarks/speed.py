@@ -23,6 +23,7 @@ from truetake.core.impact.targets import band_limited_target
 from truetake.core.motion.parts import find_parts
 from truetake.core.motion.rotations import normalised
 from truetake.core.progress import Work, finish
+from truetake.core.sensors.placement import place_sensors
 from truetake.core.sensors.sensor import Sensor
 from truetake.core.sensors.site import Site
 
@@ -46,11 +47,11 @@ def demo_job() -> pipeline.Job:
 
 
 def windows(job: pipeline.Job) -> None:
-    placed, at_s = finish(pipeline.sync(job)), SECOND_LANDING_S + 0.03
+    placed, at_s = finish(place_sensors(job.motion, job.parts, job.sensors, "each")), SECOND_LANDING_S + 0.03
     landing = [Impact(at_s, at_s, at_s, 0, 0.0, None)]
     targets = [band_limited_target(sensor, job.settings.detail_hz) for sensor in placed]
-    spline = SplineMethod(job.motion, job.parts, targets, job.settings)
-    gaussian = GaussianMethod(job.motion, job.parts, placed, job.settings)
+    spline = SplineMethod(job.analysis(), targets, job.settings)
+    gaussian = GaussianMethod(job.analysis(), placed, job.settings)
     print(f"250 ms window, {len(placed)} sensors:")
     print(f"  spline   {1000 * median_s(lambda: spline.patches(landing), 50):7.1f} ms")
     print(f"  gaussian {1000 * median_s(lambda: gaussian.patches(landing), 3):7.1f} ms")

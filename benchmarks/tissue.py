@@ -13,8 +13,8 @@ from truetake.core.arrays import Floats
 from truetake.core.demo.choreography import LANDING_S, RUN_S
 from truetake.core.progress import finish
 from truetake.scene.body.skins import coordinates, read_flesh, set_weights
-from truetake.scene.results import show_result, show_source
-from truetake.scene.takes import open_take
+from truetake.scene.take.reading import open_take
+from truetake.scene.take.results import show_result, show_source
 from truetake.scene.tissue import simulating as tissue
 
 FPS, DURATION_S = 24, 8.0

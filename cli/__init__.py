@@ -16,7 +16,7 @@ def unregister() -> None:
 
 
 def _run(arguments: list[str]) -> int:
-    from .blender import quiet
+    from ..headless import quiet
 
     with quiet():  # without Blender's banner, `--json` can be piped
         from .main import main

@@ -1,31 +1,84 @@
-"""`truetake correct`. A BVH needs neither scipy nor Blender to be read, so it is read while those load."""
+"""`truetake correct`: its flags become a config, and the Python API does the rest."""
 
 from argparse import Namespace
-from contextlib import ExitStack
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from ..core.forking import aside
-from ..core.formats.bvh import BvhReader, read_bvh
-from ..core.motion.motion import Motion
+from ..core.anatomy.tables import load_limits
+from ..core.config.reading import Config, SensorConfig, StepConfig, read_config
+from ..core.executor import all_cores
+from ..core.formats.writing import check_writable
+from ..core.step import Report
+from ..core.steps import OPTIONAL, Settings
+from ..core.take import ARRAY_SUFFIXES, read_take
+from ..headless import blender
+from .flags.shared import given_settings
+from .layouts import chosen_layout
+from .outputs import announce
+from .tissue import add_flesh, tissue_values
 
 
 def run(options: Namespace) -> None:
-    with ExitStack() as reading:
-        bvh_reader = _reading_ahead(options.take, options.up or "y", reading)
-        from .correcting import correct
+    config = _with_flags(read_config(options.config) if options.config else Config(), options)
+    inputs = [
+        options.take,
+        *filter(None, [options.config, options.tissue_fit]),
+        *(path for each in config.sensors if each.log for path in (each.log, Path(str(each.log).rpartition("#")[0]))),
+    ]
+    outputs = [options.output, *options.report, *filter(None, [options.traces, options.save_config])]
+    for path in outputs:
+        check_writable(path, [path.suffix.lower()], inputs)
+    with_tissue = config.tissue is not None
+    in_blender = options.output.suffix.lower() != ".bvh" or options.body or with_tissue
+    executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
+    reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
+    with executor.started(reading, holds_gil=True) as takes:  # read while the methods load
+        from .. import api
+        from ..core.formats.logs import read_log
 
-        correct(options, bvh_reader)
+        choices: Any = {"unit": config.unit_m, "up": config.up, "take": options.take_name, "rig": options.rig}
+        take = takes[0]() if takes else api.load(options.take, parts=config.parts, **choices)
+    logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
+    with executor.started([*logged.values()], holds_gil=True) as waits, blender() if in_blender else nullcontext():
+        logs = {entry: wait() for entry, wait in zip(logged, waits, strict=True)}  # read while Blender starts
+    config = replace(config, sensors=tuple(replace(entry, log=logs.get(entry)) for entry in config.sensors))
+    report = api.save(
+        api.correct(take, config=config, executor=executor),
+        options.output,
+        rate_hz=options.export_rate,
+        reports=options.report,
+        traces=options.traces,
+        config=options.save_config,
+        finishing=partial(_finished, options, with_tissue) if in_blender else None,
+    )
+    announce(report, outputs)
 
 
-def _reading_ahead(take: Path, likely_up: str, reading: ExitStack) -> BvhReader:
-    """The take that was read ahead is handed over once, and not kept."""
-    if take.suffix.lower() != ".bvh":
-        return read_bvh
-    ahead = {likely_up: reading.enter_context(aside(partial(read_bvh, take, likely_up)))}
+def _finished(options: Namespace, with_tissue: bool, armature: Any, report: Report) -> Report:
+    from ..scene.review.markers import add_markers
 
-    def read(path: Path, up: str) -> Motion:
-        with reading:
-            return ahead.pop(up, partial(read_bvh, path, up))()
+    if options.markers:
+        add_markers(armature.truetake, armature.users_scene[0])
+    return add_flesh(options, armature, report, with_tissue=with_tissue)
 
-    return read
+
+def _with_flags(config: Config, options: Namespace) -> Config:
+    flags = Config(
+        given_settings(options, Settings),
+        options.steps,
+        options.unit,
+        sensors=tuple(SensorConfig(part, log) for part, log in options.imu),
+        limit_table=options.limits and load_limits(options.limits),
+        scopes={
+            name: StepConfig(options.joints, options.frames)
+            for name, step in OPTIONAL.items()
+            if not step.needs_sensors
+        },
+        tissue=tissue_values(options, config.tissue),
+    )
+    config = config.overridden_by(flags)
+    sensors = tuple(replace(each, layout=chosen_layout(options, each.layout)) for each in config.sensors)
+    return replace(config, sensors=sensors, up=options.up or config.up)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from .blender import blender
+from ..headless import blender
 from .outputs import announce, save_outputs, say
 
 
@@ -15,9 +15,9 @@ def run(options: Namespace) -> None:
     with blender():
         import bpy
 
+        from ..scene.datablocks.stage import frame_viewports
         from ..scene.demo import build_demo
-        from ..scene.files import empty_scene
-        from ..scene.stage import frame_viewports
+        from ..scene.exchange.files import empty_scene
 
         report = build_demo(empty_scene())
         frame_viewports(list(bpy.data.screens))
@@ -31,9 +31,9 @@ def _run_props(folder: Path) -> None:
         import bpy
 
         from ..core.demo.props import write_logs
+        from ..scene.datablocks.stage import frame_viewports
         from ..scene.drive.prop_demo import build_prop_demo
-        from ..scene.files import empty_scene
-        from ..scene.stage import frame_viewports
+        from ..scene.exchange.files import empty_scene
 
         report = build_prop_demo(empty_scene())
         frame_viewports(list(bpy.data.screens))

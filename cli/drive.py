@@ -12,7 +12,7 @@ from ..core.formats.logs import read_recording
 from ..core.formats.writing import check_writable, replacing
 from ..core.motion.parts import find_joint
 from ..core.progress import finish
-from .blender import blender
+from ..headless import blender
 from .flags.shared import given_settings
 from .layouts import chosen_layout
 from .outputs import save_outputs, say
@@ -52,8 +52,8 @@ def run(options: Namespace) -> None:
 
 def load_rig(options: Namespace) -> Any:
     """A take that is named with --take is the base. Else the pose that the rig has is."""
-    from ..scene.actions import assigned_clip
-    from ..scene.files import load_take
+    from ..scene.animation.actions import assigned_clip
+    from ..scene.exchange.files import load_take
     from ..scene.tissue.simulating import give_body
 
     armature = load_take(

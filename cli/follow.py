@@ -10,7 +10,7 @@ from ..core.live.settings import FollowSettings
 from ..core.live.udp import Address
 from ..core.motion.keys import Timeline
 from ..core.motion.motion import Motion
-from .blender import blender
+from ..headless import blender
 from .flags.shared import given_settings
 from .network import check_allowed, listen, tell
 from .outputs import save_outputs, say
@@ -24,11 +24,11 @@ def run(options: Namespace) -> None:
     with blender():
         import bpy
 
-        from ..scene.actions import assign, assigned_clip
-        from ..scene.building import key_motion
+        from ..scene.animation.actions import assign, assigned_clip
+        from ..scene.animation.building import key_motion
         from ..scene.drive.driving import stand
-        from ..scene.files import load_take
-        from ..scene.importing import set_fps
+        from ..scene.exchange.files import load_take
+        from ..scene.exchange.importing import set_fps
         from ..scene.live.sharing import Following
 
         armature = load_take(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.conventions import TAKE_SUFFIXES
 from ..core.formats.bvh import read_bvh
 from ..core.formats.imu.recording import Recording
 from ..core.formats.logs import read_recordings
@@ -14,8 +15,7 @@ from ..core.formats.mvnx import read_mvnx
 from ..core.motion.parts import Parts, find_parts
 from ..core.motion.skeleton import CARRIER, Skeleton
 from ..core.motion.units import find_unit
-from ..core.settings import TAKE_SUFFIXES
-from .blender import blender
+from ..headless import blender
 from .layouts import chosen_layout
 from .outputs import say
 
@@ -58,8 +58,8 @@ def _scene_facts(path: Path) -> Facts:
     with blender():
         import bpy
 
-        from ..scene.files import load_take
-        from ..scene.takes import open_take
+        from ..scene.exchange.files import load_take
+        from ..scene.take.reading import open_take
 
         take = open_take(load_take(path), bpy.context.scene)
         rate_hz, unit = (

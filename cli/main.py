@@ -6,9 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..core import heap
 from ..core.errors import TrueTakeError
-from ..core.forking import all_cores
 from .flags import parser
 
 _FAILED, _INTERRUPTED = 1, 130
@@ -24,8 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:  # Blender wants the status returned
         return int(stop.code or 0)
     try:
-        with all_cores():
-            import_module(f".{options.command}", __package__).run(options)
+        import_module(f".{options.command}", __package__).run(options)
     except TrueTakeError as error:
         print(f"truetake: {error}", file=sys.stderr)
         return _FAILED
@@ -38,7 +35,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def program() -> None:
     """The `truetake` command. Blender's module can hang as Python shuts down, after a glTF export for one."""
     gc.set_threshold(200_000)  # or it walks all of scipy again and again, as that is imported
-    heap.keep_one()
     status = main()
     sys.stdout.flush()
     sys.stderr.flush()

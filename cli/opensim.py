@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from ..core.formats.writing import check_writable
 from ..core.opensim.settings import FILES, PLUMPNESS, MuscleSettings
-from .blender import blender
+from ..headless import blender
 from .flags.shared import given_settings
 from .outputs import save_outputs, say
 
@@ -16,11 +16,11 @@ def run(options: Namespace) -> None:
     with blender():
         import bpy
 
-        from ..scene.files import empty_scene
+        from ..scene.datablocks.stage import frame_viewports
+        from ..scene.exchange.files import empty_scene
         from ..scene.opensim.building import import_trial
         from ..scene.opensim.studio import add_studio
         from ..scene.opensim.styling import choose_muscles, show_colours
-        from ..scene.stage import frame_viewports
 
         scene, settings = empty_scene(), MuscleSettings(**given_settings(options, MuscleSettings))
         armature = import_trial(files, scene, settings, PLUMPNESS if options.plumpness is None else options.plumpness)

@@ -14,7 +14,7 @@ from ..core.live.streams import Streams
 from ..core.live.udp import Address, Inbox
 from ..core.motion.parts import find_joint, named_joint
 from ..core.progress import finish
-from .blender import blender
+from ..headless import blender
 from .drive import load_rig, save_driven
 from .flags.shared import given_settings
 from .network import check_allowed, listen, tell
@@ -95,7 +95,7 @@ def _recorded(options: Namespace, inbox: Inbox, axes: str, still_s: float) -> St
 
 def _rescue(options: Namespace) -> None:
     """A performance cannot be had again."""
-    from ..scene.files import save_copy
+    from ..scene.exchange.files import save_copy
 
     paths = (options.output.with_suffix(f".unsolved{number or ''}.blend") for number in range(10**6))
     save_copy(path := next(each for each in paths if not each.exists()))

@@ -6,7 +6,7 @@ from itertools import count
 
 from ..core.live.settings import SendSettings
 from ..core.live.udp import drops_text
-from .blender import blender
+from ..headless import blender
 from .flags.shared import given_settings
 from .network import check_allowed, tell, wait_until
 
@@ -18,10 +18,10 @@ def run(options: Namespace) -> None:
     with blender():
         import bpy
 
-        from ..scene.files import load_take
+        from ..scene.exchange.files import load_take
         from ..scene.live.sessions import TICK_S
         from ..scene.live.sharing import Sending
-        from ..scene.takes import scene_fps
+        from ..scene.take.reading import scene_fps
 
         armature = load_take(options.take, options.unit, options.rig, options.up or "y", options.take_name)
         scene, live = bpy.context.scene, armature.truetake.live

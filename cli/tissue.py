@@ -3,9 +3,8 @@
 from argparse import Namespace
 from typing import Any
 
-from ..core.formats.logs import read_log
 from ..core.progress import finish
-from ..core.report.data import Report
+from ..core.step import Report
 from ..core.tissue.settings import BUILDS, TissueSettings
 from .flags.shared import given_settings
 from .layouts import chosen_layout
@@ -16,6 +15,7 @@ def tissue_values(options: Namespace, configured: dict[str, Any] | None) -> dict
     """None if no tissue is wanted. Any of its flags asks for it, but for the plumpness of a body."""
     values = dict(BUILDS.get(options.tissue_preset, {}))
     if options.tissue_fit is not None:
+        from ..core.formats.logs import read_log
         from ..core.tissue.ringing import ringing_of
 
         ringing = ringing_of(read_log(options.tissue_fit, chosen_layout(options, None)))

@@ -15,6 +15,7 @@ Work = Generator[Progress, None, _Result]
 
 
 def finish(work: Work[_Result]) -> _Result:
+    """Runs the work to its end, and returns its result."""
     while True:
         try:
             next(work)

@@ -13,7 +13,7 @@ class Setting:
 
     label: str
     help: str
-    flag: str
+    flag: str = ""  # if it is not the setting's own name
     limits: tuple[float, float] = (0.0, 0.0)
     choices: tuple[tuple[str, str, str], ...] = ()  # value, label, help
 
@@ -22,6 +22,7 @@ class Setting:
         return not self.choices and self.limits[0] == self.limits[1]
 
     def check(self, name: str, value: object) -> None:
+        """Refuses a value that this setting cannot take."""
         low, high = self.limits
         if self.choices:
             values = [choice[0] for choice in self.choices]
@@ -35,10 +36,12 @@ class Setting:
 
 
 def setting(default: float | str, *description: Any, **ranged: Any) -> Any:
+    """A dataclass field with this default, described as a `Setting` is."""
     return field(default=default, metadata={"setting": Setting(*description, **ranged)})
 
 
 def described(settings_class: Any) -> dict[str, Setting]:
+    """The `Setting` of each field, by name."""
     return {each.name: each.metadata["setting"] for each in fields(settings_class)}
 
 

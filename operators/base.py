@@ -10,8 +10,8 @@ import bpy
 
 from ..core.errors import TrueTakeError
 from ..core.progress import Work, finish
-from ..scene.actions import assigned_clip
-from ..scene.properties import active_rig
+from ..scene.animation.actions import assigned_clip
+from ..scene.stored.selection import active_rig
 
 Need = Callable[[bpy.types.Context], str]  # why a button cannot be pressed, or nothing
 
@@ -50,7 +50,7 @@ def stored(context: bpy.types.Context) -> Any:
 
 def playhead_s(context: bpy.types.Context) -> float:
     """The current frame, in seconds of the take."""
-    from ..scene.jobs import examine
+    from ..scene.correction.jobs import examine
 
     examine(active_rig(context), context.scene)
     rig = stored(context)

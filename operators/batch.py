@@ -10,10 +10,10 @@ import bpy
 from bpy.props import BoolProperty, IntProperty, StringProperty
 
 from ..core.batch.settings import JOBS_HELP, default_jobs
+from ..core.conventions import TAKE_SUFFIXES
 from ..core.errors import TrueTakeError
 from ..core.progress import Progress, Work
-from ..core.settings import TAKE_SUFFIXES
-from ..scene.declaring import with_properties
+from ..scene.stored.declaring import with_properties
 from .base import FileOperator, Operator, needs_rig, stored
 
 _TICK_S = 0.1
@@ -45,7 +45,7 @@ class TRUETAKE_OT_export_job(FileOperator):
     needs = (needs_rig,)
 
     def run(self, context: bpy.types.Context) -> str:
-        from ..scene.job_files import save_job_file
+        from ..scene.stored.job_files import save_job_file
 
         save_job_file(stored(context), self.path)
         return f"Wrote {self.path}"

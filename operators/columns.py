@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
 from .base import Operator, needs_take
 
 _ROLES = {"time": ("time",), "acc": ("acc_x", "acc_y", "acc_z"), "gyro": ("gyro_x", "gyro_y", "gyro_z")}
@@ -73,7 +73,7 @@ class TRUETAKE_OT_map_columns(Operator):
     def run(self, context: bpy.types.Context) -> str:
         from ..core.formats.imu.layout import LAYOUT_FILE, parse_layout, save_layout
         from ..core.formats.logs import read_logs
-        from ..scene.jobs import add_logs
+        from ..scene.correction.jobs import add_logs
 
         table: dict[str, Any] = {"rate_hz": round(self.rate_hz, 4)} if self.rate_hz else {}
         for quantity, roles in _ROLES.items():

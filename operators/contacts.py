@@ -23,8 +23,8 @@ class TRUETAKE_OT_add_contact(Operator):
     needs = (needs_take,)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..core.anatomy.contacts import ContactEdit
-        from ..scene.contacts import add_contact
+        from ..core.analysis.contacts import ContactEdit
+        from ..scene.stored.contacts import add_contact
 
         at_s, rig = playhead_s(context), stored(context)
         rig.contact_index = add_contact(

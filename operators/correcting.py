@@ -3,7 +3,8 @@
 import bpy
 
 from ..core.progress import Work
-from ..scene.properties import active_rig, chosen_steps
+from ..core.steps import OPTIONAL
+from ..scene.stored.selection import active_rig, chosen_steps
 from .base import LongOperator, needs_sensor, needs_take, stored, verdict_of
 
 
@@ -12,7 +13,7 @@ def _needs_step(context: bpy.types.Context) -> str:
     if not steps:
         return "Tick at least one step"
     has_no_limbs = stored(context).parts and sum(bool(part.bone) for part in stored(context).parts) < 3
-    return needs_sensor(context) if steps == ("impacts",) or has_no_limbs else ""
+    return needs_sensor(context) if all(OPTIONAL[step].needs_sensors for step in steps) or has_no_limbs else ""
 
 
 class TRUETAKE_OT_sync(LongOperator):
@@ -22,7 +23,7 @@ class TRUETAKE_OT_sync(LongOperator):
     needs = (needs_sensor,)
 
     def work(self, context: bpy.types.Context) -> Work[str]:
-        from ..scene import jobs
+        from ..scene.correction import jobs
 
         return jobs.sync(active_rig(context), context.scene)
 
@@ -34,7 +35,7 @@ class TRUETAKE_OT_correct(LongOperator):
     needs = (needs_take, _needs_step)
 
     def work(self, context: bpy.types.Context) -> Work[str]:
-        from ..scene import jobs
+        from ..scene.correction import jobs
 
         return verdict_of(jobs.correct(active_rig(context), context.scene))
 

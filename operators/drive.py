@@ -4,8 +4,8 @@ import bpy
 from bpy.props import CollectionProperty, StringProperty
 
 from ..core.progress import Work
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
 from . import props
 from .base import FileOperator, LongOperator, Operator, needs_rig, stored, verdict_of
 

@@ -3,10 +3,10 @@
 import bpy
 from bpy.props import FloatProperty, StringProperty
 
+from ..core.conventions import EXPORT_SUFFIXES
 from ..core.progress import finish
-from ..core.settings import EXPORT_SUFFIXES
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
 from .base import FileOperator, needs_sensor, needs_take
 
 
@@ -27,7 +27,7 @@ class TRUETAKE_OT_export_take(FileOperator):
 
     def run(self, context: bpy.types.Context) -> str | None:
         from ..core.formats.writing import check_writable, replacing
-        from ..scene.exporting import export_take
+        from ..scene.exchange.exporting import export_take
 
         check_writable(self.path, EXPORT_SUFFIXES)
         with replacing(self.path) as draft:
@@ -52,7 +52,7 @@ class TRUETAKE_OT_export_traces(FileOperator):
     def run(self, context: bpy.types.Context) -> str:
         from ..core.formats.writing import check_writable, replacing
         from ..core.report.traces import write_traces
-        from ..scene.jobs import solve
+        from ..scene.correction.jobs import solve
 
         check_writable(self.path, [".csv"])
         with replacing(self.path) as draft:

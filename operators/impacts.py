@@ -2,8 +2,8 @@
 
 import bpy
 
-from ..scene.impact_properties import chosen_impact
-from ..scene.properties import active_rig
+from ..scene.stored.decisions import chosen_impact
+from ..scene.stored.selection import active_rig
 from .base import Operator, needs_rig, needs_take, playhead_s, stored
 
 
@@ -27,8 +27,8 @@ class TRUETAKE_OT_add_impact(Operator):
 
     def run(self, context: bpy.types.Context) -> str:
         from ..core.impact.detection import ImpactEdit
-        from ..scene.impacts import add_edit
         from ..scene.review.revising import apply_decision
+        from ..scene.stored.impacts import add_edit
 
         at_s, rig = playhead_s(context), stored(context)
         place = sum(impact.time_s < at_s for impact in rig.impacts)

@@ -7,8 +7,8 @@ from bpy.props import EnumProperty, IntProperty, StringProperty
 
 from ..core.anatomy.joints import JOINTS
 from ..core.anatomy.tables import PRESETS, load_limits, save_limits
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig, chosen_joint
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig, chosen_joint
 from .base import FileOperator, Operator, needs_rig, needs_take, playhead_s, stored
 
 _TOML: dict[str, Any] = {
@@ -34,7 +34,7 @@ class TRUETAKE_OT_check_joints(Operator):
     needs = (needs_take,)
 
     def run(self, context: bpy.types.Context) -> str:
-        from ..scene.jobs import check_joints
+        from ..scene.correction.jobs import check_joints
 
         return check_joints(active_rig(context), context.scene)
 
@@ -49,7 +49,7 @@ class TRUETAKE_OT_use_limits(Operator):
     needs = (needs_rig,)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.joints import show_limits
+        from ..scene.stored.joints import show_limits
 
         show_limits(stored(context), load_limits(self.preset))
 
@@ -62,7 +62,7 @@ class TRUETAKE_OT_load_limits(FileOperator):
     needs = (needs_rig,)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.joints import show_limits
+        from ..scene.stored.joints import show_limits
 
         show_limits(stored(context), load_limits(self.path))
 
@@ -76,7 +76,7 @@ class TRUETAKE_OT_save_limits(FileOperator):
     suggested_name = "limits.toml"
 
     def run(self, context: bpy.types.Context) -> str:
-        from ..scene.joints import read_limits
+        from ..scene.stored.joints import read_limits
 
         save_limits(read_limits(stored(context)), self.path)
         return f"Wrote {self.path}"
@@ -89,7 +89,7 @@ class TRUETAKE_OT_mirror_limits(Operator):
     needs = (_needs_joint, _needs_paired_joint)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.joints import limits_of, show_limits
+        from ..scene.stored.joints import limits_of, show_limits
 
         item = chosen_joint(stored(context))
         show_limits(stored(context), {JOINTS[item.name].mirror: limits_of(item)})
@@ -103,8 +103,8 @@ class TRUETAKE_OT_learn_mean(Operator):
 
     def run(self, context: bpy.types.Context) -> str:
         from ..core.anatomy.means import with_mean_of
-        from ..scene.jobs import examine
-        from ..scene.joints import read_limits, show_limits
+        from ..scene.correction.jobs import examine
+        from ..scene.stored.joints import read_limits, show_limits
 
         take = examine(active_rig(context), context.scene)
         table = with_mean_of(read_limits(stored(context)), take.read_motion(), take.parts)
@@ -120,7 +120,7 @@ class TRUETAKE_OT_add_joint_edit(Operator):
 
     def run(self, context: bpy.types.Context) -> str | None:
         from ..core.anatomy.edits import JointEdit
-        from ..scene.joints import add_joint_edit
+        from ..scene.stored.joints import add_joint_edit
 
         at_s, rig = playhead_s(context), stored(context)
         joint = chosen_joint(rig).name

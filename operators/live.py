@@ -7,9 +7,9 @@ from bpy.props import EnumProperty
 
 from ..core.live.udp import Address, parse_host, parse_targets
 from ..core.progress import Work
-from ..scene.declaring import with_properties
 from ..scene.live import sessions as live
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
 from .base import LongOperator, Operator, needs_rig, stored, verdict_of
 
 

@@ -6,7 +6,7 @@ import bpy
 from bpy.props import CollectionProperty, StringProperty
 
 from ..core.opensim.settings import FILES, MuscleSettings
-from ..scene.declaring import with_properties
+from ..scene.stored.declaring import with_properties
 from .base import FileOperator, Operator, needs_object_mode, needs_rig, stored
 
 _SUFFIXES = dict.fromkeys(suffix for _, suffixes in FILES.values() for suffix in suffixes)

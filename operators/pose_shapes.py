@@ -4,7 +4,7 @@ import bpy
 
 from ..core.progress import Work
 from ..scene.body.pose_examples import verdicts
-from ..scene.properties import active_rig
+from ..scene.stored.selection import active_rig
 from .base import LongOperator, Operator, needs_rig
 
 
@@ -31,8 +31,8 @@ class TRUETAKE_OT_add_pose_example(Operator):
     needs = (_needs_idle_meshes,)
 
     def run(self, context: bpy.types.Context) -> str:
+        from ..scene.animation.building import activate
         from ..scene.body.pose_sculpts import add_example
-        from ..scene.building import activate
 
         example = add_example(active_rig(context), context.scene)
         activate(example)

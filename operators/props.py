@@ -3,10 +3,10 @@
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
+from ..core.conventions import LOG_SUFFIXES
 from ..core.drive.settings import AXES
-from ..core.settings import LOG_SUFFIXES
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
 from .base import FileOperator, Operator, needs_rig, stored
 
 LOG_PROPERTIES = {
@@ -112,8 +112,8 @@ class TRUETAKE_OT_prop_demo(Operator):
     needs = (lambda context: "" if context.mode == "OBJECT" else "Go to Object Mode",)
 
     def run(self, context: bpy.types.Context) -> str:
+        from ..scene.datablocks.stage import frame_viewports
         from ..scene.drive.prop_demo import build_prop_demo
-        from ..scene.stage import frame_viewports
 
         window = context.window or context.window_manager.windows[0]
         window.scene = bpy.data.scenes.new("TrueTake Props")

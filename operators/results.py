@@ -3,9 +3,9 @@
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
-from ..scene import results
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
+from ..scene.take import results
 from .base import FileOperator, Operator, needs_take, stored
 
 
@@ -67,7 +67,7 @@ class TRUETAKE_OT_save_config(FileOperator):
     needs = (needs_take,)
 
     def run(self, context: bpy.types.Context) -> str:
-        from ..scene.recipes import save_config
+        from ..scene.stored.recipes import save_config
 
         save_config(stored(context), self.path)
         return f"Wrote {self.path}"

@@ -4,9 +4,9 @@ import bpy
 from bpy.props import BoolProperty, FloatProperty, StringProperty
 
 from ..core.errors import TrueTakeError
-from ..scene.declaring import with_properties
-from ..scene.properties import chosen_sensor, rigs_of
 from ..scene.review import markers, slow_motion
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import chosen_sensor, rigs_of
 from .base import Operator, needs_rig, needs_sensor, stored
 from .impacts import needs_impact
 

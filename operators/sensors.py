@@ -3,9 +3,9 @@
 import bpy
 from bpy.props import CollectionProperty, StringProperty
 
-from ..core.settings import LOG_SUFFIXES
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig
+from ..core.conventions import LOG_SUFFIXES
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
 from .base import FileOperator, Operator, needs_rig, needs_take, stored
 
 
@@ -40,7 +40,7 @@ class TRUETAKE_OT_add_sensor(FileOperator):
     def run(self, context: bpy.types.Context) -> str:
         from ..core.formats.imu.layout import UnknownLayoutError
         from ..core.formats.logs import read_logs
-        from ..scene.jobs import add_logs
+        from ..scene.correction.jobs import add_logs
 
         logs = []
         for path in self.paths:
@@ -62,7 +62,7 @@ class TRUETAKE_OT_remove_sensor(Operator):
     needs = (needs_rig, _needs_chosen_sensor)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.sensors import remove_sensor
+        from ..scene.stored.sensors import remove_sensor
 
         remove_sensor(active_rig(context), stored(context).sensor_index)
 
@@ -74,8 +74,8 @@ class TRUETAKE_OT_select_locator(Operator):
     needs = (needs_rig, _needs_chosen_sensor)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.building import activate
-        from ..scene.locators import ensure_locator
+        from ..scene.animation.building import activate
+        from ..scene.stored.locators import ensure_locator
 
         sensor = stored(context).sensors[stored(context).sensor_index]
         ensure_locator(sensor)

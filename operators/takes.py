@@ -3,10 +3,10 @@
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
+from ..core.conventions import TAKE_SUFFIXES, UNITS_M, UP_AXES
 from ..core.errors import TrueTakeError, one_of
-from ..core.settings import TAKE_SUFFIXES, UNITS_M, UP_AXES
-from ..scene.declaring import unit_properties, with_properties
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import unit_properties, with_properties
+from ..scene.stored.selection import active_rig
 from .base import FileOperator, Operator, needs_object_mode, needs_rig, needs_sensor, needs_take, stored
 
 
@@ -34,9 +34,9 @@ class TRUETAKE_OT_import_take(FileOperator):
         self.layout.prop(self, "up")
 
     def run(self, context: bpy.types.Context) -> str:
-        from ..scene.importing import import_take
-        from ..scene.jobs import examine
-        from ..scene.rollback import all_or_nothing
+        from ..scene.correction.jobs import examine
+        from ..scene.datablocks.rollback import all_or_nothing
+        from ..scene.exchange.importing import import_take
 
         unit_m = None if self.unit == "AUTO" else UNITS_M.get(self.unit, self.custom_unit_m)
         with all_or_nothing(context.scene):
@@ -52,7 +52,7 @@ class TRUETAKE_OT_examine(Operator):
     needs = (needs_take,)
 
     def run(self, context: bpy.types.Context) -> str:
-        from ..scene.jobs import examine
+        from ..scene.correction.jobs import examine
 
         take = examine(active_rig(context), context.scene)
         return f"Found {len(take.parts)} body parts. The unit is {take.unit}."
@@ -70,8 +70,8 @@ class TRUETAKE_OT_choose_take(Operator):
     needs = (needs_rig,)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.jobs import examine
-        from ..scene.results import play
+        from ..scene.correction.jobs import examine
+        from ..scene.take.results import play
 
         if self.name not in (names := _takes(self, context, "")):
             raise TrueTakeError(f"This rig has no take '{self.name}': {one_of(self.name, names)}")
@@ -87,7 +87,7 @@ class TRUETAKE_OT_measure_unit(Operator):
 
     def run(self, context: bpy.types.Context) -> str:
         from ..core.motion.units import measured_unit
-        from ..scene.jobs import examine, measure_unit
+        from ..scene.correction.jobs import examine, measure_unit
 
         armature = active_rig(context)
         if (factor := measure_unit(armature, context.scene)) is None:
@@ -105,8 +105,8 @@ class TRUETAKE_OT_demo(Operator):
     needs = (needs_object_mode,)
 
     def run(self, context: bpy.types.Context) -> str:
+        from ..scene.datablocks.stage import frame_viewports
         from ..scene.demo import build_demo
-        from ..scene.stage import frame_viewports
 
         window = context.window_manager.windows[0] if context.window is None else context.window
         window.scene = bpy.data.scenes.new("TrueTake Demo")

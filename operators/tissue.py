@@ -4,11 +4,11 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 from mathutils import Vector
 
+from ..core.conventions import LOG_SUFFIXES
 from ..core.progress import Work
-from ..core.settings import LOG_SUFFIXES
 from ..core.tissue.settings import BUILDS
-from ..scene.declaring import with_properties
-from ..scene.properties import active_rig
+from ..scene.stored.declaring import with_properties
+from ..scene.stored.selection import active_rig
 from . import pose_shapes
 from .base import FileOperator, LongOperator, Operator, needs_rig, needs_take, stored
 from .results import needs_result

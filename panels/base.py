@@ -6,7 +6,7 @@ from typing import Any
 import blf
 import bpy
 
-from ..scene.properties import active_rig
+from ..scene.stored.selection import active_rig
 
 _FONT, _MARGINS_PX, _ICON_PX = 0, 54, 24
 

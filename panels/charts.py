@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.report.plot import Axis
+from ..core.page.plot import Axis
 from .canvas import CARD, NOW, Colour, Shapes, box, polyline, text
 
 _GRID, _SOFT, _BARRED = (1, 1, 1, 0.04), (1, 1, 1, 0.7), (0.95, 0.1, 0.6, 0.07)

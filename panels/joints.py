@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..core.anatomy.joints import JOINTS
-from ..scene.properties import chosen_joint
+from ..scene.stored.selection import chosen_joint
 from .base import RigPanel, paragraph
 
 

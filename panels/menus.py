@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..core.settings import LOG_SUFFIXES, TAKE_SUFFIXES
+from ..core.conventions import LOG_SUFFIXES, TAKE_SUFFIXES
 
 
 class _Drop(bpy.types.FileHandler):

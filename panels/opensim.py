@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..core.opensim.settings import FILES
-from ..scene.properties import active_rig
+from ..scene.stored.selection import active_rig
 from .base import Panel, paragraph
 
 

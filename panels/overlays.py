@@ -4,9 +4,9 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ..core.errors import TrueTakeError
-from ..scene.memory import played
-from ..scene.properties import active_rig
+from ..scene.datablocks.memory import played
 from ..scene.review.properties import overlay_watchers, shows_overlay
+from ..scene.stored.selection import active_rig
 
 _draw_handlers: list[object] = []
 _AFTER = ("load_post", "load_post_fail", "undo_post", "redo_post")  # each may switch an overlay, with no word of it

@@ -10,12 +10,12 @@ from ..core.anatomy.joints import JOINTS
 from ..core.anatomy.swing_twist import around_middle
 from ..core.arrays import Floats
 from ..core.errors import TrueTakeError
-from ..scene.columns import stored_column
-from ..scene.impact_properties import is_doubtful
-from ..scene.joints import limits_of
-from ..scene.memory import Memory
-from ..scene.properties import chosen_joint, chosen_sensor
+from ..scene.datablocks.columns import stored_column
+from ..scene.datablocks.memory import Memory
 from ..scene.review.playback import Playback
+from ..scene.stored.decisions import is_doubtful
+from ..scene.stored.joints import limits_of
+from ..scene.stored.selection import chosen_joint, chosen_sensor
 from .canvas import MEASURED, RESULT, SOURCE, Colour
 from .charts import Chart, Curve, Pane
 

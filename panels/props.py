@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..core.props.settings import WALKS
-from ..scene.properties import active_rig
+from ..scene.stored.selection import active_rig
 from .base import Panel, RigPanel
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..scene.results import result_clip, shows_result
+from ..scene.take.results import result_clip, shows_result
 from .base import RigPanel, paragraph
 
 

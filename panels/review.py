@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 
 from ..core.impact.doubts import DOUBTS
-from ..scene.impact_properties import chosen_impact, is_doubtful
-from ..scene.properties import active_rig, chosen_joint, chosen_sensor
 from ..scene.review.markers import has_markers
 from ..scene.review.slow_motion import is_looping
+from ..scene.stored.decisions import chosen_impact, is_doubtful
+from ..scene.stored.selection import active_rig, chosen_joint, chosen_sensor
 from .base import RigPanel, SensorPanel, paragraph
 
 _NUDGES_MS = (-100, -10, -1, 1, 10, 100)

@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..scene.properties import chosen_sensor
-from ..scene.sensor_properties import QUANTITIES
+from ..scene.stored.selection import chosen_sensor
+from ..scene.stored.sensor_properties import QUANTITIES
 from .base import RigPanel, SensorPanel, paragraph
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from ..core.anatomy.joints import JOINTS
 from ..core.anatomy.sphere import BEYOND_COLOUR, COMPASS, TWIST_COLOURS, Sphere, bead_frames, sphere_facing
 from ..core.arrays import Floats
-from ..scene.columns import stored_column
-from ..scene.joints import limits_of
-from ..scene.memory import Memory
-from ..scene.properties import chosen_joint
+from ..scene.datablocks.columns import stored_column
+from ..scene.datablocks.memory import Memory
+from ..scene.stored.joints import limits_of
+from ..scene.stored.selection import chosen_joint
 from .canvas import CARD, NOW, Shapes, box, discs, text
 
 _RADIUS_PX, _PITCH = 125, 2.7  # the pitch is between the two centres, in radii

@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..scene.actions import assigned_clip
-from ..scene.properties import active_rig
+from ..scene.animation.actions import assigned_clip
+from ..scene.stored.selection import active_rig
 from .base import Panel, RigPanel, paragraph
 
 

@@ -9,14 +9,15 @@ from ..core.motion.keys import Timeline
 from ..core.motion.parts import find_parts
 from ..core.motion.signals import lowpass
 from ..core.progress import finish
-from ..core.report.data import Report
 from ..core.sensors.site import Site
+from ..core.step import Report
 from ..core.tissue.settings import BUILDS
-from . import jobs, stage
-from .building import build_take
-from .importing import set_fps
+from .animation.building import build_take
+from .correction import jobs
+from .datablocks import stage
+from .exchange.importing import set_fps
 from .review.revising import latest_report
-from .sensors import add_sensor
+from .stored.sensors import add_sensor
 from .tissue import simulating as tissue
 
 _FPS, _SENSOR_RATE_HZ = 60, 400

@@ -13,21 +13,19 @@ from bpy.props import (
     StringProperty,
 )
 
-from ..core.settings import ANATOMY_STEPS
-from . import anatomy_properties, memory
-from .anatomy_properties import TrueTakeContact, TrueTakeJoint, TrueTakeJointEdit, TrueTakeStep, redraw
-from .declaring import setting_properties, unit_properties, with_properties
+from ..core.steps import OPTIONAL
+from .datablocks import memory
 from .drive import properties as drive_properties
-from .impact_properties import TrueTakeImpact, chosen_impact
 from .live import properties as live_properties
 from .opensim import properties as opensim_properties
+from .review.impact_properties import TrueTakeImpact
 from .review.properties import TrueTakeReview, switched
-from .sensor_properties import TrueTakeSensor
+from .stored import step_properties
+from .stored.decisions import chosen_impact
+from .stored.declaring import redraw, setting_properties, unit_properties, with_properties
+from .stored.sensor_properties import TrueTakeSensor
+from .stored.step_properties import TrueTakeContact, TrueTakeJoint, TrueTakeJointEdit, TrueTakeStep
 from .tissue.properties import TrueTakeTissue
-
-FORMAT_VERSION = 1
-EXAMPLE_OF = "truetake_example_of"  # on a sculpted pose: its skin
-TWIN_OF = "truetake_twin_of"  # on the copies that stand beside a rig: that rig
 
 
 def _jump_to_impact(stored: Any, context: bpy.types.Context) -> None:
@@ -78,10 +76,8 @@ class TrueTakeChoice(bpy.types.PropertyGroup):
     impact_index=IntProperty(
         name="Impact", description="Click to go to this impact", options=set(), update=_jump_to_impact
     ),
-    use_impacts=BoolProperty(
-        name="Run This Step", description="Include this step in Correct Take", default=True, options=set()
-    ),
-    **{step: PointerProperty(type=TrueTakeStep) for step in ANATOMY_STEPS},
+    **{step.table: PointerProperty(type=TrueTakeStep) for step in OPTIONAL.values()},
+    **{step.stored_as[1]: step_properties.SWITCH for step in OPTIONAL.values() if step.stored_as},
     joints=CollectionProperty(type=TrueTakeJoint),
     joint_index=IntProperty(
         name="Joint", description="The joint whose details and Motion Sphere are shown", options=set(), update=redraw
@@ -133,7 +129,7 @@ class TrueTakeProgress(bpy.types.PropertyGroup):
 
 
 _CLASSES = (
-    *anatomy_properties.CLASSES,
+    *step_properties.CLASSES,
     *drive_properties.CLASSES,
     *live_properties.CLASSES,
     *opensim_properties.CLASSES,
@@ -146,41 +142,6 @@ _CLASSES = (
     TrueTakeRig,
     TrueTakeProgress,
 )
-
-
-def active_rig(context: bpy.types.Context) -> bpy.types.Object | None:
-    """The active armature, or the one that the active locator or skin belongs to, or the scene's only one."""
-    candidate = context.view_layer.objects.active
-    while candidate is not None:
-        if armature := candidate if candidate.type == "ARMATURE" else candidate.find_armature():
-            return armature.get(TWIN_OF) or armature
-        candidate = candidate.parent or candidate.get(EXAMPLE_OF)
-    armatures = rigs_of(context.scene)
-    return armatures[0] if len(armatures) == 1 else None
-
-
-def rigs_of(scene: bpy.types.Scene) -> list[bpy.types.Object]:
-    return [each for each in scene.objects if each.type == "ARMATURE" and TWIN_OF not in each]
-
-
-def chosen_joint(stored: Any) -> Any:
-    return stored.joints[stored.joint_index] if 0 <= stored.joint_index < len(stored.joints) else None
-
-
-def chosen_sensor(stored: Any) -> Any:
-    return stored.sensors[stored.sensor_index] if 0 <= stored.sensor_index < len(stored.sensors) else None
-
-
-def chosen_steps(stored: Any) -> tuple[str, ...]:
-    """Those that are ticked. With no sensor, impacts give way to the others."""
-    anatomy = tuple(step for step in ANATOMY_STEPS if getattr(stored, step).enabled)
-    return (*anatomy, "impacts") if stored.use_impacts and (stored.sensors or not anatomy) else anatomy
-
-
-def choose_steps(stored: Any, steps: tuple[str, ...]) -> None:
-    stored.use_impacts = "impacts" in steps
-    for step in ANATOMY_STEPS:
-        getattr(stored, step).enabled = step in steps
 
 
 def register() -> None:

@@ -30,7 +30,7 @@ def extension():
 
 @pytest.fixture
 def scene(extension):
-    from truetake.scene.files import empty_scene
+    from truetake.scene.exchange.files import empty_scene
 
     return empty_scene()
 

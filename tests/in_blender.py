@@ -5,12 +5,12 @@ import numpy as np
 import synthetic
 
 from truetake.core.motion.keys import Timeline
-from truetake.scene import jobs
-from truetake.scene.actions import assigned_clip
-from truetake.scene.building import build_take
-from truetake.scene.curves import points
-from truetake.scene.importing import set_fps
-from truetake.scene.properties import choose_steps
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.animation.building import build_take
+from truetake.scene.animation.curves import points
+from truetake.scene.correction import jobs
+from truetake.scene.exchange.importing import set_fps
+from truetake.scene.stored.selection import choose_steps
 
 
 def runner(scene, parts=("pelvis", "foot.L"), first_frame=1, fps=60, steps=("impacts",)):

@@ -10,17 +10,17 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from truetake.compatibility import make_admissible
 from truetake.core.anatomy.frames import find_anatomy
-from truetake.core.anatomy.steps import AnatomyPlan, make_admissible
 from truetake.core.demo.performance import performance
 from truetake.core.demo.recording import captured, random_calibration, recorded
 from truetake.core.motion.parts import find_parts
 from truetake.core.motion.rotations import angles_between
-from truetake.core.pipeline import Job, correct
+from truetake.core.pipeline import Job, StepPlan, correct
 from truetake.core.progress import finish
 from truetake.core.sensors.sensor import Calibration, Sensor
 from truetake.core.sensors.site import Site
-from truetake.core.settings import Settings
+from truetake.core.steps import Settings
 
 SAMPLES = Path(os.environ.get("TRUETAKE_SAMPLES", Path(__file__).parents[2] / "shared" / "samples"))
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="set TRUETAKE_SAMPLES to the real recordings")
@@ -60,7 +60,7 @@ def corrected(sensors, edits=(), motion=None, **settings):
 
 
 def admissible(motion, steps, plan=None, **settings):
-    return finish(make_admissible(motion, parts(), steps.split(), plan or AnatomyPlan(), Settings(**settings)))
+    return finish(make_admissible(motion, parts(), steps.split(), plan or StepPlan(), Settings(**settings)))
 
 
 def track(motion, part):
@@ -68,7 +68,7 @@ def track(motion, part):
 
 
 def apart_deg(a, b, part):
-    return np.degrees(angles_between(track(a, part).turns, track(b, part).turns))
+    return np.degrees(angles_between(track(a, part).rotations, track(b, part).rotations))
 
 
 def apart_m(a, b, part):

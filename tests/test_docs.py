@@ -2,11 +2,19 @@
 
 import argparse
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import synthetic
 
+from truetake import api
 from truetake.cli.flags import parser
+from truetake.core.analysis.analysis import Analysis
+from truetake.core.demo.recording import askew
 
 ROOT = Path(__file__).resolve().parents[1]
 README = ROOT / "README.md"
@@ -73,3 +81,35 @@ def test_operators_exist_and_all_are_listed(extension):
     for name, arguments in listed.items():
         properties = getattr(bpy.ops.truetake, name).get_rna_type().properties
         assert set(re.findall(r"\w+", arguments)) <= set(properties.keys()), name
+
+
+def test_the_example_of_a_new_step_runs(tmp_path):
+    package = tmp_path / "truetake"
+    for name in ("assets", "cli", "core"):
+        shutil.copytree(ROOT / name, package / name)
+    for path in ROOT.glob("*.py"):
+        shutil.copy(path, package)
+    for name, code in re.findall(
+        r"```python\n# (core/\S+)\n(.*?)```", PAGES[ROOT / "docs" / "architecture.md"], re.DOTALL
+    ):
+        (package / name).parent.mkdir(exist_ok=True)
+        (package / name).write_text(code, encoding="utf-8")
+    steps = package / "core" / "steps" / "__init__.py"
+    steps.write_text(steps.read_text("utf-8").replace('    "feet",', '    "level",\n    "feet",'), encoding="utf-8")
+    leaning = askew(synthetic.take(), synthetic.parts(), "head", np.radians([0, 12, 0]))
+    take, out = synthetic.write_bvh(leaning, tmp_path / "take.bvh"), tmp_path / "out.bvh"
+    (tmp_path / "job.toml").write_text("[level]\nframes = [1, 300]")
+    program = [sys.executable, "-c", "from truetake.cli.main import program; program()"]
+    flags = ["--steps", "level", "--lean-deg", "5", "--config", "job.toml", "--report", "report.html"]
+    subprocess.run([*program, "correct", take, *flags, "-o", out], cwd=tmp_path, check=True, timeout=120)
+    leans_deg = np.degrees(Analysis((written := api.load(out)).motion, written.parts).angles_rad["neck"][:, 1])
+    assert (leans_deg[30:270].mean(), abs(leans_deg[320:].mean())) == pytest.approx((0, 12), abs=1.5)
+    assert all(text in (tmp_path / "report.html").read_text("utf-8") for text in ("head was levelled", "Lean (°)"))
+
+
+def test_the_example_of_the_array_api_runs(files, tmp_path, monkeypatch):
+    shutil.copy(files / "take.bvh", tmp_path / "jump.bvh")
+    shutil.copy(files / "pelvis.csv", tmp_path / "waist.csv")
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", PAGES[ROOT / "docs" / "python.md"], re.DOTALL)[1])
+    assert api.load("jump-corrected.bvh").motion.rate_hz == 240

@@ -37,7 +37,7 @@ def write_zip(platform: str, wheels: list[Path], folder: Path) -> Path:
     folder.mkdir(exist_ok=True)
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("blender_manifest.toml", f'platforms = ["{platform}"]\nwheels = {listed}\n{manifest}')
-        for path in (ROOT / "__init__.py", ROOT / "LICENSE", *sources):
+        for path in (*sorted(ROOT.glob("*.py")), ROOT / "LICENSE", *sources):
             archive.write(path, path.relative_to(ROOT))
         for wheel in wheels:
             archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...core.anatomy.joints import parse_joints
 from ...core.anatomy.tables import PRESETS
-from ...core.settings import STEPS, TAKE_SUFFIXES, Settings, parse_steps
+from ...core.conventions import TAKE_SUFFIXES
+from ...core.steps import STEPS, Settings, parse_steps
 from ...core.tissue.settings import BUILDS, TissueSettings
 from .shared import (
     Commands,

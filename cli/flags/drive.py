@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from ...core.conventions import TAKE_SUFFIXES
 from ...core.drive.settings import DriveSettings
 from ...core.props.settings import WALKS, PropSettings, WalkSettings
-from ...core.settings import TAKE_SUFFIXES
 from .shared import (
     Commands,
     add_body_flags,

@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
+from ...core.conventions import TAKE_SUFFIXES
 from ...core.drive.settings import DriveSettings
 from ...core.live import settings
 from ...core.live.udp import parse_host, parse_port, parse_targets
 from ...core.setting import Setting
-from ...core.settings import TAKE_SUFFIXES
 from .shared import (
     Commands,
     add_body_flags,

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ...core.conventions import EXPORT_SUFFIXES, PARTS, UP_AXES, parse_unit_m
 from ...core.errors import TrueTakeError
 from ...core.setting import Setting, described
-from ...core.settings import EXPORT_SUFFIXES, PARTS, UP_AXES, parse_unit_m
 from ...core.tissue.settings import TissueSettings
 
 Commands = Any  # argparse keeps the type of its sub-parsers private
@@ -83,14 +83,15 @@ def add_settings(command: Any, settings_class: Any) -> None:
 
 
 def add_setting(command: Any, name: str, setting: Setting, default: object) -> None:
+    flag = setting.flag or f"--{name.replace('_', '-')}"
     if setting.is_switch:
         text = as_help(setting.help)
-        command.add_argument(setting.flag, dest=name, action=argparse.BooleanOptionalAction, help=text)
+        command.add_argument(flag, dest=name, action=argparse.BooleanOptionalAction, help=text)
         return
     unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "NUMBER")
     metavar = "|".join(choice[0] for choice in setting.choices) or unit
     text = as_help(setting.help, f"{default:g}" if isinstance(default, float) else default)
-    command.add_argument(setting.flag, dest=name, type=checked(_setting(name, setting)), metavar=metavar, help=text)
+    command.add_argument(flag, dest=name, type=checked(_setting(name, setting)), metavar=metavar, help=text)
 
 
 def as_help(tooltip: str, default: object = None) -> str:

@@ -23,6 +23,7 @@ class JointEdit:
 
 
 def apply_edits(motion: Motion, anatomy: Anatomy, edits: Sequence[JointEdit]) -> Motion:
+    """The motion with each edit met at its frame, and eased out before a joint's first and after its last."""
     all_angles, times_s = anatomy.angles(motion), motion.times_s
     for edit in edits:
         if edit.joint not in all_angles:

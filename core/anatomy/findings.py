@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..motion.motion import Motion
 from ..motion.rotations import angles_between
+from .frames import Anatomy
 from .joints import Joint
 from .swing_twist import excursions_rad, from_angles
-from .tables import Limits
+from .tables import Limits, LimitTable
 
 _ROUNDING_RAD = 1e-4
 
@@ -26,10 +28,11 @@ class JointFinding:
         return np.asarray(np.mean(self._excursions_rad(angles_rad) > _ROUNDING_RAD, axis=0))
 
     def mean_excursion_rad(self, angles_rad: Floats) -> Floats:
-        """For each axis, over all samples."""
+        """For each axis, the mean distance past the limits over all samples."""
         return np.asarray(self._excursions_rad(angles_rad).mean(axis=0))
 
     def any_outside(self, angles_rad: Floats) -> float:
+        """The share of the samples beyond the limits on any axis."""
         return float(np.mean(self._excursions_rad(angles_rad).max(axis=1) > _ROUNDING_RAD))
 
     def zones(self, angles_rad: Floats, near_rad: float) -> Ints:
@@ -39,8 +42,8 @@ class JointFinding:
     @cached_property
     def mean_shift_rad(self) -> float:
         changed = np.abs(self.after_rad - self.before_rad).sum(axis=1) > 1e-9  # most joints of most takes are not
-        turns = (from_angles(self.joint, each[changed]) for each in (self.before_rad, self.after_rad))
-        return float(angles_between(*turns).sum() / len(changed))
+        rotations = (from_angles(self.joint, each[changed]) for each in (self.before_rad, self.after_rad))
+        return float(angles_between(*rotations).sum() / len(changed))
 
     def _excursions_rad(self, angles_rad: Floats) -> Floats:
         if angles_rad is self.before_rad or angles_rad is self.after_rad:
@@ -51,3 +54,9 @@ class JointFinding:
     def _own_excursions_rad(self) -> list[Floats]:
         """Before and after, which a report asks for many times. Stored by axis, they reduce faster."""
         return [excursions_rad(np.asfortranarray(each), self.limits) for each in (self.before_rad, self.after_rad)]
+
+
+def joint_findings(anatomy: Anatomy, limits: LimitTable, source: Motion, result: Motion) -> list[JointFinding]:
+    """Each joint's angles in the source and in the result, beside its limits."""
+    before, after = anatomy.angles(source), anatomy.angles(result)
+    return [JointFinding(joint, limits[joint.name], before[joint.name], after[joint.name]) for joint in anatomy.joints]

@@ -3,7 +3,7 @@
 Joints are measured between segments in the world, so bone roll, the rest pose and any bones in between play no part.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,10 +12,11 @@ from ..arrays import Floats
 from ..motion.kinematics import Track, Tracks, to_world
 from ..motion.motion import Motion
 from ..motion.parts import Parts
-from ..motion.posing import excerpt, turned
+from ..motion.posing import excerpt, rotated
 from ..motion.reach import frame_of
 from ..motion.rotations import (
     about,
+    apply,
     compose,
     exponential,
     from_matrices,
@@ -24,11 +25,13 @@ from ..motion.rotations import (
     to_rotvecs,
     transposed,
 )
+from ..motion.signals import smoothstep
 from .joints import JOINTS, Joint
 from .swing_twist import Z, neutral, to_angles
 
 _STANDING = np.cos(np.radians(40))
 _UPRIGHT = np.cos(np.radians(25))
+_LEAST_BEND = np.sin(np.radians(2))
 _TELLING_BEND = np.sin(np.radians(12))  # a limb that bends less than this leaves its hinge where the rig has it
 
 
@@ -45,48 +48,59 @@ class Anatomy:
         """Each part's anatomical frame in the world, at every frame."""
         names = list(self.frames if names is None else names)
         world = motion.world_at_frames(self.parts[name] for name in names)
-        return {name: compose(world[self.parts[name]].turns, self.frames[name]) for name in names}
+        return {name: compose(world[self.parts[name]].rotations, self.frames[name]) for name in names}
 
     def angles(self, motion: Motion) -> dict[str, Floats]:
+        """By joint: (frames, 3) flexion, sideways and twist, in radians."""
         segments = self.segments(motion)
-        return {joint.name: to_angles(joint, joint_turns(joint, segments)) for joint in self.joints}
+        return {joint.name: to_angles(joint, joint_rotations(joint, segments)) for joint in self.joints}
 
-    def bent(self, motion: Motion, joint: Joint, turns: Floats) -> Motion:
-        """The take with this joint at these turns. All beyond it follows, and a spine or a neck shares the change."""
+    def bent(self, motion: Motion, joint: Joint, rotations: Floats) -> Motion:
+        """The take with this joint at these rotations. All beyond it follows, and a spine or neck shares the change."""
         top, child = self.parts[joint.parent], self.parts[joint.child]
         world = motion.world_at_frames([top, child])
-        new = world[top].turns @ self.frames[joint.parent] @ neutral(joint) @ turns @ self.frames[joint.child].T
-        lineage, world_turns = motion.skeleton.lineage(child), {child: new}
+        new = world[top].rotations @ self.frames[joint.parent] @ neutral(joint) @ rotations @ self.frames[joint.child].T
+        lineage, world_rotations = motion.skeleton.lineage(child), {child: new}
         if not joint.side and top in lineage:
-            change = to_rotvecs(from_matrices(new @ transposed(world[child].turns)))
+            change = to_rotvecs(from_matrices(new @ transposed(world[child].rotations)))
             legs = motion.skeleton.with_ancestors(self.parts[name] for name in self.parts if name.startswith("thigh"))
             between = [bone for bone in lineage[lineage.index(top) + 1 : -1] if bone not in legs]
             for place, bone in enumerate(between, 1):
-                world_turns[bone] = exponential(change * place / (len(between) + 1)) @ world[bone].turns
-        return turned(motion, world_turns)
+                world_rotations[bone] = exponential(change * place / (len(between) + 1)) @ world[bone].rotations
+        return rotated(motion, world_rotations)
 
     def with_hinges_of(self, motion: Motion, kinds: tuple[str, ...] = ("knee", "elbow")) -> "Anatomy":
         """Twists the frames of thighs and upper arms so that their x is the axis that the limb really bends about."""
-        frames, segments = (
-            dict(self.frames),
-            self.segments(excerpt(motion, slice(None, None, len(motion.quats) // 5000 + 1))),
-        )
+        frames, some = dict(self.frames), excerpt(motion, slice(None, None, len(motion.quats) // 5000 + 1))
         for joint in (each for each in self.joints if each.kind in kinds):
-            along = joint_turns(joint, segments)[:, :, 2] * joint.signs[0]
-            leanings = -along[:, 1] + 1j * along[:, 0]  # its angle is zero where the limb bends as the rig expects
-            twist_rad = np.angle(np.mean(leanings * np.abs(leanings) ** 2) + _TELLING_BEND**3)
+            axis = hinge_axis(some, [self.parts[part] for part in (joint.parent, joint.child, joint.end)])
+            x, y, _ = np.zeros(3) if axis is None else joint.signs[0] * axis @ frames[joint.parent]
+            twist_rad = np.arctan2(y, x + _TELLING_BEND**3 * smoothstep(np.hypot(x, y), 4 * _TELLING_BEND**3, 0))
             # A shin cannot twist, so it goes along. A forearm keeps its own zero: the palm towards the thigh.
             for part in (joint.parent, joint.child) if joint.kind == "knee" else (joint.parent,):
                 frames[part] = frames[part] @ about(Z, np.array(twist_rad))
         return replace(self, frames=frames)
 
 
-def joint_turns(joint: Joint, segments: Mapping[str, Floats]) -> Floats:
+def hinge_axis(motion: Motion, limb: Sequence[int]) -> Floats | None:
+    """The axis that a limb of three joints bends about, in its upper bone's axes. None if it never bends.
+
+    It is the mean normal of the limb's plane, weighted by the cubed sine of the bend, which its length also is.
+    """
+    upper, lower, end = map(motion.world_at_frames(limb).__getitem__, limb)
+    bones_m = np.diff([upper.positions_m, lower.positions_m, end.positions_m], axis=0)
+    normals = apply(transposed(upper.rotations), np.cross(*normalised(bones_m + 1e-12)))
+    axis = np.mean(normals * np.sum(normals**2, axis=1, keepdims=True), axis=0)
+    return axis if np.linalg.norm(axis) > _LEAST_BEND**3 else None
+
+
+def joint_rotations(joint: Joint, segments: Mapping[str, Floats]) -> Floats:
+    """(frames, 3, 3): the child segment's frame in its parent's neutral one."""
     return compose(transposed(compose(segments[joint.parent], neutral(joint))), segments[joint.child])
 
 
 def find_anatomy(motion: Motion, parts: Parts) -> Anatomy:
-    """With the hinges where the rig's shape suggests. See `Anatomy.with_hinges_of`."""
+    """Each segment's anatomical frame, with hinges where the rig's shape suggests: see `Anatomy.with_hinges_of`."""
     pose = _reference_pose(motion, parts)
     heads_m = {name: pose[joint].positions_m for name, joint in parts.items()}
     body = _body_frame(heads_m)
@@ -102,7 +116,7 @@ def find_anatomy(motion: Motion, parts: Parts) -> Anatomy:
             world[joint.child] = above
         elif np.linalg.norm(upwards_m := heads_m[joint.child] - heads_m[joint.end]) > 1e-4:
             world[joint.child] = exponential(shortest_arc(above[:, 2], normalised(upwards_m))) @ above
-    return Anatomy(parts, {name: pose[parts[name]].turns.T @ frame for name, frame in world.items()})
+    return Anatomy(parts, {name: pose[parts[name]].rotations.T @ frame for name, frame in world.items()})
 
 
 def _reference_pose(motion: Motion, parts: Parts) -> Tracks:
@@ -128,7 +142,7 @@ def _reference_pose(motion: Motion, parts: Parts) -> Tracks:
         return rest
     world = motion.world_at_frames(parts.values())
     best = int(np.argmax(straightness(world)))
-    return {joint: Track(track.turns[best], track.positions_m[best]) for joint, track in world.items()}
+    return {joint: Track(track.rotations[best], track.positions_m[best]) for joint, track in world.items()}
 
 
 def _body_frame(heads_m: Mapping[str, Floats]) -> Floats | None:

@@ -14,7 +14,7 @@ class Joint:
     parent: str  # the parts on either side of it
     child: str
     end: str  # the part at the far end of the child, if its direction is needed
-    signs: tuple[int, int, int]  # on the left, from turns about left, back and up to the three angles
+    signs: tuple[int, int, int]  # on the left, from rotations about left, back and up to the three angles
     labels: tuple[str, str, str]  # what a positive angle is
 
     @property

@@ -8,7 +8,7 @@ from ..errors import TrueTakeError
 from ..motion.motion import Motion
 from ..motion.parts import Parts
 from ..motion.rotations import nearest_rotation
-from .frames import find_anatomy, joint_turns
+from .frames import find_anatomy, joint_rotations
 from .swing_twist import from_angles, to_angles
 from .tables import Limits, LimitTable
 
@@ -21,7 +21,7 @@ def with_mean_of(table: LimitTable, motion: Motion, parts: Parts) -> dict[str, L
     segments, learned = anatomy.segments(motion), dict(table)
     for joint in (each for each in anatomy.joints if not each.is_hinge and each.kind != "ankle"):
         limits = table[joint.name]
-        own = nearest_rotation(joint_turns(joint, segments).mean(axis=0))
+        own = nearest_rotation(joint_rotations(joint, segments).mean(axis=0))
         mean = nearest_rotation(own + limits.mean_takes * from_angles(joint, np.radians(limits.mean_deg)))
         mean_deg = tuple(np.degrees(to_angles(joint, mean)).tolist())
         learned[joint.name] = replace(limits, mean_deg=mean_deg, mean_takes=limits.mean_takes + 1)

@@ -29,13 +29,14 @@ class Sphere:
     view: Floats  # from the anatomical frame to those three
 
     def points(self, angles_rad: Floats) -> Floats:
+        """Where the bone points on the sphere, for (..., 3) joint angles."""
         return directions(self.joint, angles_rad) @ self.view.T
 
     def allows(self, points: Floats) -> Bools:
         """Whether the limits let the bone point there, whatever its twist."""
-        turns = np.zeros((*points.shape, 3))
-        turns[..., 2] = points @ self.view @ neutral(self.joint) * (-1 if self.joint.side else 1)
-        return np.asarray(excursions_rad(to_angles(self.joint, turns), self.limits)[..., :2].max(axis=-1) == 0)
+        rotations = np.zeros((*points.shape, 3))
+        rotations[..., 2] = points @ self.view @ neutral(self.joint) * (-1 if self.joint.side else 1)
+        return np.asarray(excursions_rad(to_angles(self.joint, rotations), self.limits)[..., :2].max(axis=-1) == 0)
 
     def allowed_triangles(self) -> Floats:
         """(triangles, 3, 3) of the near side."""
@@ -61,6 +62,7 @@ class Sphere:
         return np.asarray(lines[lines[..., 2].min(axis=1) > -1e-9])
 
     def twist_colours(self, angles_rad: Floats) -> Floats:
+        """An RGB colour for each pose's twist, within its range or beyond it."""
         low, high = (bound[2] for bound in bounds_rad(self.limits))
         twists = around_middle(angles_rad, self.limits)[:, 2]
         ramp = np.column_stack([np.interp(twists, np.linspace(low, high, 3), channel) for channel in TWIST_COLOURS.T])
@@ -68,14 +70,14 @@ class Sphere:
 
 
 def directions(joint: Joint, angles_rad: Floats) -> Floats:
-    """Limbs hang, and the trunk stands."""
+    """The bone's unit direction for (..., 3) joint angles. At zero, limbs hang and the trunk stands."""
     return np.asarray(from_angles(joint, angles_rad)[..., 2] @ neutral(joint).T * (-1 if joint.side else 1))
 
 
 def sphere_facing(
     joint: Joint, limits: Limits, angles_rad: Floats, turn_rad: float = 0.0, tilt_rad: float = 0.0
 ) -> Sphere:
-    """Seen from where the motion is, then turned and tilted."""
+    """The sphere as seen from where the motion is, then turned and tilted."""
     some = angles_rad[:: len(angles_rad) // 2000 + 1]
     paths = directions(joint, some)
     towards = paths.mean(axis=0) + (paths.max(axis=0) + paths.min(axis=0)) / 2 - 1e-3 * Y

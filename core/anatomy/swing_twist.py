@@ -20,23 +20,24 @@ def neutral(joint: Joint) -> Floats:
     return exponential(Y * np.pi / 2 * (joint.kind == "shoulder") * (1 if joint.side == "R" else -1))
 
 
-def to_angles(joint: Joint, turns: Floats) -> Floats:
+def to_angles(joint: Joint, rotations: Floats) -> Floats:
     """From the child's frame in the parent's neutral one, (..., 3, 3), to flexion, sideways and twist."""
-    x, y, z = turns[..., 0, 2], turns[..., 1, 2], turns[..., 2, 2]
+    x, y, z = rotations[..., 0, 2], rotations[..., 1, 2], rotations[..., 2, 2]
     if joint.is_hinge:
-        raw = [np.arctan2(-y, z), np.arcsin(np.clip(x, -1, 1)), np.arctan2(-turns[..., 0, 1], turns[..., 0, 0])]
+        raw = [np.arctan2(-y, z), np.arcsin(np.clip(x, -1, 1)), np.arctan2(-rotations[..., 0, 1], rotations[..., 0, 0])]
     else:
         sines = np.maximum(np.hypot(x, y), 1e-12)
         scale = np.arctan2(sines, z) / sines
         raw = [
             -y * scale,
             x * scale,
-            np.arctan2(turns[..., 1, 0] - turns[..., 0, 1], turns[..., 0, 0] + turns[..., 1, 1]),
+            np.arctan2(rotations[..., 1, 0] - rotations[..., 0, 1], rotations[..., 0, 0] + rotations[..., 1, 1]),
         ]
     return np.stack(raw, axis=-1) * _signs(joint)
 
 
 def from_angles(joint: Joint, angles_rad: Floats) -> Floats:
+    """The inverse of `to_angles`: (..., 3) flexion, sideways and twist as rotation matrices."""
     raw = angles_rad * _signs(joint)
     if joint.is_hinge:
         return to_matrices(from_eulers(raw, "XYZ"))
@@ -44,6 +45,7 @@ def from_angles(joint: Joint, angles_rad: Floats) -> Floats:
 
 
 def bounds_rad(limits: Limits) -> tuple[Floats, Floats]:
+    """The lowest and the highest angle of each axis."""
     return np.radians(limits.low_deg), np.radians(limits.high_deg)
 
 

@@ -33,7 +33,7 @@ LimitTable = Mapping[str, Limits]
 
 
 def load_limits(preset_or_file: str | Path = "adult") -> dict[str, Limits]:
-    """A file need hold only what differs from the adult preset."""
+    """A preset's table, or a file's, which need hold only what differs from the adult preset."""
     path = _FOLDER / f"{preset_or_file}.toml" if preset_or_file in PRESETS else Path(preset_or_file)
     if path.suffix.lower() != ".toml":
         raise TrueTakeError(f"'{preset_or_file}' is no table of limits: use {', '.join(PRESETS)} or a .toml file.")
@@ -42,6 +42,7 @@ def load_limits(preset_or_file: str | Path = "adult") -> dict[str, Limits]:
 
 
 def save_limits(table: LimitTable, path: Path) -> None:
+    """Writes the table as a TOML file."""
     check_writable(path, [".toml"])
     text = toml_text(written_limits(table), "TrueTake joint limits, in degrees, as [lowest, highest].")
     with replacing(path) as draft:
@@ -49,7 +50,7 @@ def save_limits(table: LimitTable, path: Path) -> None:
 
 
 def written_limits(table: LimitTable) -> dict[str, Any]:
-    """As `parse_limits` reads them."""
+    """The table as plain data, in the form that `parse_limits` reads."""
     entries: dict[str, Any] = {}
     for name, limits in table.items():
         ranges = zip(AXES, limits.low_deg, limits.high_deg, strict=True)
@@ -60,6 +61,7 @@ def written_limits(table: LimitTable) -> dict[str, Any]:
 
 
 def parse_limits(table: dict[str, Any], base: LimitTable) -> dict[str, Limits]:
+    """Every joint's limits from a TOML table, with `base` for what that leaves out."""
     entries: dict[str, dict[str, Any]] = {name: {} for name in JOINTS}
     check_keys(table, JOINT_CHOICES)
     for name, entry in sorted(table.items(), key=lambda item: "." in item[0]):  # one side wins over both
@@ -90,6 +92,7 @@ def _limits(name: str, entry: dict[str, Any], base: Limits | None) -> Limits:
 
 
 def check_order(name: str, low_deg: tuple[float, ...], high_deg: tuple[float, ...]) -> None:
+    """Refuses limits whose lower bound lies above the upper."""
     for axis, low, high in zip(AXES, low_deg, high_deg, strict=True):
         if low > high:
             raise TrueTakeError(f"The {axis} of {name} runs from {low:g} down to {high:g}: put the lower limit first.")

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..anatomy.tables import PRESETS
+from ..config.reading import CONFIG_KEYS, parse_config
 from ..errors import TrueTakeError
-from ..formats.config import CONFIG_KEYS, parse_config
 from ..formats.toml_tables import check_keys, flattened, number, read_toml, table_list, typed
 from .settings import FORMATS, TIMEOUT_LIMITS_S
 

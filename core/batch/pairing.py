@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ..settings import LOG_SUFFIXES, PARTS, TABLE_SUFFIXES, TAKE_SUFFIXES
+from ..conventions import LOG_SUFFIXES, PARTS, TABLE_SUFFIXES, TAKE_SUFFIXES
 
 _SEPARATORS = "._- "
 _SIDES = {"": [""], "L": ["l", "left"], "R": ["r", "right"]}

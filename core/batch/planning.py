@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..config.reading import CONFIG_KEYS
+from ..conventions import TAKE_SUFFIXES
 from ..errors import TrueTakeError
-from ..formats.config import CONFIG_KEYS
-from ..settings import TAKE_SUFFIXES
 from .job_file import Job, Table, merged, read_job
 from .pairing import Pairing, pair
 from .settings import FORMATS, TIMEOUT_S

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from ..progress import Progress, Work
-from ..report.index import write_index
+from .index import write_index
 from .process import POLL_S, Attempt, attempt
 from .records import Record, current_record, read_record
 from .task import Plan, Task

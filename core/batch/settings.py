@@ -2,7 +2,7 @@
 
 import os
 
-from ..settings import EXPORT_SUFFIXES
+from ..conventions import EXPORT_SUFFIXES
 
 FORMATS = ("blend", *(suffix[1:] for suffix in EXPORT_SUFFIXES))
 TIMEOUT_S, TIMEOUT_LIMITS_S = 3600.0, (0.1, 1e6)

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..anatomy.tables import PRESETS
+from ..conventions import TABLE_SUFFIXES
 from ..formats.imu.layout import LAYOUT_FILE
-from ..settings import TABLE_SUFFIXES
 
 INDEX_FILE, REPORTS_FOLDER, STATE_FOLDER = "index.html", "reports", ".truetake"
 

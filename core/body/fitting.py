@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import TrueTakeError
-from ..motion.parts import Parts, limb
+from ..motion.parts import Parts, find_parts, limb
 from ..motion.skeleton import Skeleton
 from . import landmarks as at
 from .bones import bone_weights, toe_joint
@@ -77,3 +77,8 @@ def _placed_limbs(
     if knuckles_m is not None and np.linalg.norm(knuckles_m - arm_m[2]) < 0.02 * build.size:
         knuckles_m = None
     return placed_m | placed_arm(vertices_m, arm_m, knuckles_m, build.size)
+
+
+def figure_skin(skeleton: Skeleton, cell_m: float = 0.0125) -> Skin:
+    """The body of usual build, on parts found by name. It has one density, so `cell_m` changes nothing."""
+    return fitted_skin(skeleton, find_parts(skeleton))

@@ -32,7 +32,7 @@ def true_turns() -> dict[str, Floats]:
     body = _turns(Z, (12.5, 0), (14, 25))
     pan = _turns(Z, (4.8, 0), (5.7, 35), (6.9, -35), (7.8, 0), (8.6, 0), (9.4, 5), (11, 0))
     tilt = _turns(X, (5, 0), (5.7, -15), (6.9, 14), (7.8, 0))
-    hanging = np.degrees(np.arccos((usual_markers(1).main_grip.turns @ HAND_IN_GRIP)[2, 2]))
+    hanging = np.degrees(np.arccos((usual_markers(1).main_grip.rotations @ HAND_IN_GRIP)[2, 2]))
     raised = about(X, np.radians(hanging - _curve((2.2, hanging - 10), (3.6, hanging - 10), (4.3, hanging))))
     shown = _turns(Z, (2, 0), (2.7, 30), (3.4, -15), (4, 0)) @ raised @ _turns(Y, (2, 0), (2.7, 25), (3.8, 0))
     glance = _turns(Z, (2.2, -25), (3.4, -25), (4.3, 0), (9.5, 0), (9.9, 50), (10.4, 50), (10.8, 0))

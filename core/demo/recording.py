@@ -7,12 +7,12 @@ import numpy as np
 from ..arrays import Floats
 from ..motion.motion import Motion
 from ..motion.parts import Parts
-from ..motion.posing import turned
+from ..motion.posing import rotated
 from ..motion.rotations import exponential, normalised, to_matrices
 from ..motion.signals import lowpass
 from ..sensors.log import ImuLog
 from ..sensors.sensor import Calibration
-from ..sensors.site import STENCIL_STEP_S, Site, felt, stencil
+from ..sensors.site import STENCIL_STEP_S, Site, imu_readings, stencil
 from ..sensors.trace import ACC, GYRO
 
 _NOISE = np.repeat([0.08, 0.008], 3)  # m/s², rad/s
@@ -37,10 +37,12 @@ def looped(motion: Motion, duration_s: float) -> Motion:
 def askew(motion: Motion, parts: Parts, part: str, rotvecs: Floats, *, in_world: bool = False) -> Motion:
     """As a suit records it when one segment's sensor has slipped, or its heading has drifted `in_world`."""
     world = {
-        joint: track.turns for joint, track in motion.world_at_frames(parts.values()).items() if joint in parts.values()
+        joint: track.rotations
+        for joint, track in motion.world_at_frames(parts.values()).items()
+        if joint in parts.values()
     }
     own, error = world[parts[part]], exponential(rotvecs)
-    return turned(motion, world | {parts[part]: error @ own if in_world else own @ error})
+    return rotated(motion, world | {parts[part]: error @ own if in_world else own @ error})
 
 
 def random_calibration(lever_m: Floats, random: np.random.Generator) -> Calibration:
@@ -58,7 +60,7 @@ def recorded(
     times_s = np.arange(0, calibration.offset_s + truth.duration_s, 1 / rate_hz)
     take_times_s = calibration.take_times_s(times_s)
     world = truth.world(site.joints, np.where(take_times_s > STENCIL_STEP_S, stencil(take_times_s), 0.0))
-    readings = felt(site.track(truth.skeleton, world, calibration.lever_m), STENCIL_STEP_S, has_gravity=True)[0]
+    readings = imu_readings(site.track(truth.skeleton, world, calibration.lever_m), STENCIL_STEP_S, has_gravity=True)[0]
     mount, noise = to_matrices(calibration.mount), random.normal(size=readings.shape) * _NOISE
     acc_m_s2 = readings[:, ACC] @ mount + calibration.acc_bias_m_s2 + noise[:, ACC]
     gyro_rad_s = readings[:, GYRO] @ mount + calibration.gyro_bias_rad_s + noise[:, GYRO]

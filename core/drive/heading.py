@@ -2,6 +2,9 @@
 
 A wrong heading turns the plane that a limb swings in. So every heading is tried for every sensor, each pair of
 neighbours is scored by how well it makes a joint, and the best choice for the whole body is found along its tree.
+
+The `align` step also finds a heading from a knee, but the other way round: there one heading is wrong and the hinge
+axis is unknown. Here the calibration pose gives the axis, no heading is known, and a wrong one spoils the mounting.
 """
 
 from collections.abc import Mapping

@@ -8,7 +8,7 @@ from ..anatomy.swing_twist import X, Z, neutral
 from ..arrays import Floats
 from ..errors import TrueTakeError
 from ..motion.motion import Motion
-from ..motion.posing import turned
+from ..motion.posing import rotated
 from ..motion.reach import frame_of
 from ..motion.rotations import about
 
@@ -40,4 +40,4 @@ def calibration_pose(posed: Motion, anatomy: Anatomy, which: str) -> Motion:
     turns = {anatomy.parts[name]: (each @ anatomy.frames[name].T)[None] for name, each in frames.items()}
     for side in (each for each in "LR" if f"forearm.{each}" in frames):  # straight wrists, as at rest
         turns[anatomy.parts[f"hand.{side}"]] = turns[anatomy.parts[f"forearm.{side}"]]
-    return turned(posed, turns)
+    return rotated(posed, turns)

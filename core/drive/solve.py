@@ -8,8 +8,8 @@ import numpy as np
 from ..anatomy.frames import Anatomy, find_anatomy
 from ..anatomy.swing_twist import X, Z
 from ..arrays import Floats
+from ..conventions import MOST_SAMPLES
 from ..errors import TrueTakeError
-from ..formats.sizes import MOST_SAMPLES
 from ..motion.keys import standard_rate_hz
 from ..motion.motion import Motion
 from ..motion.parts import Parts
@@ -79,7 +79,7 @@ def drive(job: DriveJob) -> Work[Driven]:
     segments = _segments(pose, anatomy, changes, sensors, surges_m_s2)
     reference, headings = _headings(job, segments, stills, facing_frame(pose, anatomy))
     world = pose.world_at_frames(joints)
-    mountings = {joint: Mounting(stills[joint], world[joint].turns[0], headings[joint]) for joint in joints}
+    mountings = {joint: Mounting(stills[joint], world[joint].rotations[0], headings[joint]) for joint in joints}
     sensed, accs_m_s2 = {}, {}
     for joint, own in segments.items():
         sensed[joint], heading_rad = mountings[joint].bone_turns(turns[joint]), np.full(count, headings[joint])
@@ -162,4 +162,4 @@ def _with_pelvis(
     yaws_rad, pitches_rad = np.arctan2(frames[:, 1, 0], frames[:, 0, 0]), np.arctan2(frames[:, 2, 1], frames[:, 2, 2])
     lying_rad = pitches_rad * smoothstep(pitches_rad, np.radians(20), np.radians(60))
     change = about(Z, yaws_rad) @ about(X, lying_rad) @ facing.T
-    return sensed | {parts["pelvis"]: change @ pose.world_at_frames([parts["pelvis"]])[parts["pelvis"]].turns}
+    return sensed | {parts["pelvis"]: change @ pose.world_at_frames([parts["pelvis"]])[parts["pelvis"]].rotations}

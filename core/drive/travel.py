@@ -1,13 +1,18 @@
-"""Moves the root so that whatever bears the weight stands still on the floor, and lets it fly in between."""
+"""Moves the root so that whatever bears the weight stands still on the floor, and lets it fly in between.
+
+Support and travel are the analysis's. But sensors give no root, so heights count from the lowest point, the floor is
+that of the calibration pose, and accelerometers help to tell a flight.
+"""
 
 from collections.abc import Mapping
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import solveh_banded
 from scipy.sparse.linalg import spsolve
 
-from ..anatomy.contacts import foot_of
+from ..analysis.contacts import support_weights
+from ..analysis.feet import foot_of
+from ..analysis.travel import ground_velocities_m_s, travel_m
 from ..arrays import Bools, Floats
 from ..motion.motion import Motion
 from ..motion.parts import Parts
@@ -16,11 +21,8 @@ from ..motion.signals import blurred, smoothstep, stretches
 from ..sensors.log import GRAVITY_M_S2
 
 _FLESH_M = {"shin": 0.05, "pelvis": 0.11, "chest": 0.11, "head": 0.09}  # between these joints and a floor they lie on
-_BEARING_M = (0.04, 0.01)  # above the lowest point
 _AIRBORNE_M, _SETTLING_S = 0.015, 0.08
-_TRUSTS_FEET_BELOW_HZ, _TRUSTS_LEGS_BELOW_HZ = 1.0, 1.5
-_STRAY_M_S = 0.15
-_ROUNDS = 5
+_TRUSTS_FEET_BELOW_HZ, _TRUSTS_LEGS_BELOW_HZ, _SMOOTH_HZ = 1.0, 1.5, 3.0
 
 
 def travelling(
@@ -35,34 +37,35 @@ def travelling(
     standing_m = -reaches_m[..., 2].min(axis=1)  # the root's height with something on the floor
     acc_m_s2 = accs_m_s2.get(pelvis)
     heights_m = (
-        _flown_m(-reaches_m[..., 2], rate_hz) if acc_m_s2 is None else _felt_m(standing_m, acc_m_s2[:, 2], rate_hz)
+        _flown_m(-reaches_m[..., 2], rate_hz) if acc_m_s2 is None else _sensed_m(standing_m, acc_m_s2[:, 2], rate_hz)
     )
     path_m = np.column_stack([root_m[:, :2], heights_m])
     if acc_m_s2 is not None:
         path_m[:, 2] = _bobbing_m(heights_m, acc_m_s2[:, 2], rate_hz)
     if not on_the_spot:
-        bearing = smoothstep(reaches_m[..., 2] + standing_m[:, None], *_BEARING_M)
+        support = support_weights(reaches_m[..., 2] + standing_m[:, None])
         if acc_m_s2 is None:  # a leg that draws away as fast as the body would fall carries none of it
             lifting_m_s2 = -np.gradient(np.gradient(blurred(reaches_m[..., 2], 0.015, rate_hz), axis=0), axis=0)
-            bearing *= smoothstep(lifting_m_s2 * rate_hz**2 / GRAVITY_M_S2, -0.7, -0.2)
-        bearing *= (heights_m < standing_m + _AIRBORNE_M * (1 if acc_m_s2 is not None else 4))[:, None]
+            support *= smoothstep(lifting_m_s2 * rate_hz**2 / GRAVITY_M_S2, -0.7, -0.2)
+        support *= (heights_m < standing_m + _AIRBORNE_M * (1 if acc_m_s2 is not None else 4))[:, None]
         for side, foot in enumerate(parts[f"foot.{each}"] for each in "LR"):
             if foot in accs_m_s2:
                 shaking_m_s2 = blurred(np.linalg.norm(accs_m_s2[foot], axis=1), 0.03, rate_hz)
-                bearing[:, 2 * side : 2 * side + 2] *= 1 / (1 + (shaking_m_s2[:, None] / 2.0) ** 2)
-        steps_m_s = -np.diff(reaches_m[..., :2], axis=0) * rate_hz
-        velocities_m_s = _velocities_m_s(steps_m_s, np.minimum(bearing[1:], bearing[:-1]), acc_m_s2, rate_hz)
-        path_m[:, :2] = root_m[0, :2] + np.vstack([[0, 0], np.cumsum(velocities_m_s, axis=0) / rate_hz])
+                support[:, 2 * side : 2 * side + 2] *= 1 / (1 + (shaking_m_s2[:, None] / 2.0) ** 2)
+        trust = (_SMOOTH_HZ, None) if acc_m_s2 is None else (_TRUSTS_FEET_BELOW_HZ, -acc_m_s2)
+        path_m[:, :2] = (
+            root_m[0, :2] + travel_m(ground_velocities_m_s(reaches_m, support, rate_hz, *trust), rate_hz)[:, :2]
+        )
     return shifted(motion, pelvis, path_m - root_m)
 
 
 def _supports_m(motion: Motion, pose: Motion, parts: Parts) -> Floats:
     """(frames, points, 3), lowered so that one which touches is at 0: each heel and ball, then knees and trunk."""
     feet = [parts["foot.L"], parts["foot.R"]]
-    now_m, posed_m = (np.hstack([foot_of(each, foot).points_m for foot in feet]) for each in (motion, pose))
-    lowest_m = float(posed_m[0, :, 2].min())
+    now_m = np.hstack([foot_of(motion, foot).points_m for foot in feet])
+    lowest_m = float((posed_m := np.hstack([foot_of(pose, foot).floor_m for foot in feet])).min())
     floor_m = min(lowest_m, 0.0) if lowest_m > -0.05 else 0.0
-    clearances_m = posed_m[0, :, 2] - lowest_m + np.clip(lowest_m - floor_m, 0.0, 0.03)
+    clearances_m = posed_m - lowest_m + np.clip(lowest_m - floor_m, 0.0, 0.03)
     others = {
         joint: _FLESH_M[name.partition(".")[0]] for name, joint in parts.items() if name.partition(".")[0] in _FLESH_M
     }
@@ -94,7 +97,7 @@ def _flown_m(lifts_m: Floats, rate_hz: float) -> Floats:
     return np.array(heights_m)
 
 
-def _felt_m(standing_m: Floats, upward_m_s2: Floats, rate_hz: float) -> Floats:
+def _sensed_m(standing_m: Floats, upward_m_s2: Floats, rate_hz: float) -> Floats:
     """A weightless pelvis is in the air, on the arc that its accelerometer gives between take-off and landing."""
     heights_m = standing_m.copy()
     is_weightless: Bools = blurred(upward_m_s2, 0.015, rate_hz) < -0.65 * GRAVITY_M_S2
@@ -114,20 +117,3 @@ def _bobbing_m(heights_m: Floats, upward_m_s2: Floats, rate_hz: float) -> Floats
     pull = (2 * np.pi * _TRUSTS_LEGS_BELOW_HZ / rate_hz) ** 4
     sides = bends.T @ upward_m_s2[1:-1] / rate_hz**2 + pull * heights_m
     return np.asarray(spsolve((bends.T @ bends + pull * sparse.eye(len(heights_m))).tocsc(), sides))
-
-
-def _velocities_m_s(steps_m_s: Floats, bearing: Floats, acc_m_s2: Floats | None, rate_hz: float) -> Floats:
-    """The least-squares compromise between what each support says, and the accelerometer or else smoothness."""
-    count = len(steps_m_s)
-    changes_m_s = np.zeros((count - 1, 2)) if acc_m_s2 is None else acc_m_s2[1:-1, :2] / rate_hz
-    stiffness = (rate_hz / (2 * np.pi * (_TRUSTS_FEET_BELOW_HZ if acc_m_s2 is not None else 3.0))) ** 2
-    pulls = stiffness * -np.diff(changes_m_s, axis=0, prepend=0, append=0)
-    weights = bearing
-    for _ in range(_ROUNDS):  # a foot that skims the floor in its swing is low too, but it disagrees with the rest
-        bands = np.array(
-            [stiffness * np.r_[1, np.full(count - 2, 2.0), 1] + weights.sum(axis=1) + 1e-9, np.full(count, -stiffness)]
-        )
-        velocities_m_s = solveh_banded(bands, np.einsum("fp,fpa->fa", weights, steps_m_s) + pulls, lower=True)
-        misses_m_s = np.linalg.norm(steps_m_s - velocities_m_s[:, None], axis=-1)
-        weights = bearing / (1 + (misses_m_s / (2 * _STRAY_M_S)) ** 2) ** 2
-    return np.asarray(velocities_m_s)

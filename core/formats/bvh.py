@@ -1,21 +1,20 @@
 """Biovision Hierarchy files, with any channel layout and rotation order."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Floats
+from ..conventions import MOST_SAMPLES
 from ..errors import TrueTakeError
 from ..motion.motion import Motion, by_joint
 from ..motion.rotations import from_eulers, from_matrices, inverse, sandwich
 from ..motion.skeleton import Skeleton
-from .sizes import DEEPEST_NESTING, MOST_COLUMNS, MOST_SAMPLES
+from .sizes import DEEPEST_NESTING, MOST_COLUMNS
 from .text import read_text
-
-BvhReader = Callable[[Path, str], Motion]  # `read_bvh`, or what has run it ahead of time
 
 _Y_UP_TO_Z_UP = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0]])
 _CHANNELS = [axis + kind for kind in ("position", "rotation") for axis in "xyz"]
@@ -150,13 +149,13 @@ def _poses(joints: list[_Joint], rows: Floats, upright: Floats) -> tuple[Floats,
     up, first = from_matrices(upright), 0
     for index, joint in enumerate(joints):
         values, first = rows[:, first : first + len(joint.channels)], first + len(joint.channels)
-        offset, turning = np.tile(joint.offset, (len(rows), 1)), []
+        offset, rotating = np.tile(joint.offset, (len(rows), 1)), []
         for column, channel in enumerate(joint.channels):
             if channel.endswith("position"):
                 offset[:, "xyz".index(channel[0])] = values[:, column]
             else:
-                turning.append(column)
-        axes = "".join(joint.channels[column][0].upper() for column in turning)
-        quats[:, index] = sandwich(up, from_eulers(np.radians(values[:, turning]), axes), inverse(up))
+                rotating.append(column)
+        axes = "".join(joint.channels[column][0].upper() for column in rotating)
+        quats[:, index] = sandwich(up, from_eulers(np.radians(values[:, rotating]), axes), inverse(up))
         offsets[:, index] = offset @ upright.T
     return quats, offsets

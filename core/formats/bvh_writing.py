@@ -28,7 +28,7 @@ def write_bvh(motion: Motion, path: Path, unit_m: float, up: str) -> None:
 
     def block(joint: int) -> list[str]:
         is_root = joint in roots
-        quats = from_matrices(world[joint].turns) if is_root else motion.quats[:, joint]
+        quats = from_matrices(world[joint].rotations) if is_root else motion.quats[:, joint]
         offsets_m = world[joint].positions_m if is_root else motion.offsets_m[:, joint]
         shifts = is_root or np.abs(offsets_m - rest_m[joint]).max() > _STILL_M
         angles_rad = to_channels(sandwich(inverse(turn), quats, turn), "YXZ", np.zeros(3))[:, [2, 0, 1]]

@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Floats
+from ..conventions import MOST_SAMPLES
 from ..errors import TrueTakeError
 from .imu.clock import column_times_s
 from .imu.labels import parse_label
 from .imu.table import Table
 from .imu.units import UNITS
 from .imu.vendors import Vendor
-from .sizes import MOST_COLUMNS, MOST_SAMPLES
+from .sizes import MOST_COLUMNS
 from .text import read_text
 
 _STICK = r"(joy(stick)?|(thumb)?stick)"

@@ -1,7 +1,6 @@
 """The largest inputs that are read. An hour of 17 sensors at 1 kHz is 4 GB, with 3.6 million samples each."""
 
 LARGEST_FILE_BYTES = 16 * 2**30  # also for all that a zip unpacks to
-MOST_SAMPLES = 50_000_000  # of one sensor, and frames of a take
 MOST_COLUMNS = 5000  # of a log, and joints of a take
 MOST_FILES = 2000  # in a folder or a zip
 DEEPEST_NESTING = 256  # of joints, and of XML elements

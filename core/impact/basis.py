@@ -43,6 +43,7 @@ class Basis:
         return _WEIGHTS / self.step_s ** np.arange(4.0)[:, None, None]
 
     def curve(self, coefficients: Floats) -> BSpline:
+        """The B-spline with these (intervals + 3, columns) coefficients."""
         return BSpline.construct_fast(self.start_s + self.step_s * np.arange(-3, self.intervals + 4), coefficients, 3)
 
     def expanded(self, jacobian: Floats) -> Floats:
@@ -54,7 +55,7 @@ class Basis:
 
 
 def by_interval(coefficients: Floats) -> Floats:
-    """(intervals, 4 x columns)."""
+    """(intervals, 4 x columns): the four coefficients that each interval depends on."""
     return np.hstack([coefficients[k : len(coefficients) - 3 + k] for k in range(4)])
 
 
@@ -67,7 +68,7 @@ def summed(parts: Floats) -> Floats:
 
 
 def banded_factor(rows: Floats) -> Floats:
-    """Cholesky's, of a matrix given as (coefficients, columns, 5 x columns).
+    """The Cholesky factor of a banded matrix that is given as (coefficients, columns, 5 x columns).
 
     Each row runs from its own coefficient's block rightwards. The last block is room to slide it left to the diagonal.
     """

@@ -1,20 +1,21 @@
 """Which joints an impact may move, how reluctantly, and which feet must stay put meanwhile."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.analysis import Analysis
 from ..arrays import Floats
-from ..motion.hinges import hinge_axis, limb_direction
-from ..motion.kinematics import Freedom, Move
-from ..motion.motion import Motion
+from ..motion.kinematics import DegreeOfFreedom, Move
 from ..motion.parts import Parts, limb
-from ..motion.signals import smoothstep
+from ..motion.rotations import normalised
+from ..motion.signals import envelope
 from ..motion.skeleton import CARRIER, Skeleton
 from ..sensors.site import Site
 
 _LEAST_REACH_M = 0.1
+_HOLD_SPREAD_S = 0.06  # a foot is held from just before it lands, or the jolt would push it through the floor
 _STILL_QUAT = 1e-5
 
 
@@ -28,8 +29,8 @@ class HeldFoot:
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    freedoms: tuple[Freedom, ...]
-    reaches: Floats  # for each column of the freedoms: how many metres one unit of it moves the body
+    dofs: tuple[DegreeOfFreedom, ...]
+    reaches: Floats  # for each column of the degrees of freedom: how many metres one unit of it moves the body
     held_feet: tuple[HeldFoot, ...]
 
 
@@ -39,34 +40,39 @@ def root_joints(skeleton: Skeleton, parts: Parts, joints: Sequence[int]) -> dict
     return {joint: pelvis if pelvis in skeleton.lineage(joint) else skeleton.top_bone(joint) for joint in joints}
 
 
-def body_for(motion: Motion, parts: Parts, sites: Sequence[Site]) -> Body:
-    skeleton = motion.skeleton
+def body_for(take: Analysis, sites: Sequence[Site], locked: Collection[int] = ()) -> Body:
+    """What may move so that these sensors read what they measured. `locked` joints keep their rotation."""
+    motion, parts, skeleton = take.motion, take.parts, take.motion.skeleton
     worn = [joint for site in sites for joint in site.joints]
     carrying = set(skeleton.with_ancestors(worn))
-    legs = [leg for side in "LR" if (leg := limb(parts, "legs", side))]
-    held = [foot for thigh, _, foot in legs if thigh not in carrying and skeleton.top_bone(foot) in carrying]
-    roots = root_joints(skeleton, parts, [*worn, *held])
+    legs = {f"foot.{side}": leg for side in "LR" if (leg := limb(parts, "legs", side))}
+    held = [name for name, leg in legs.items() if leg[0] not in carrying and skeleton.top_bone(leg[2]) in carrying]
+    roots = root_joints(skeleton, parts, [*worn, *(parts[name] for name in held)])
     chains = {joint for end, root in roots.items() for joint in skeleton.lineage(end) if joint >= root}
     wanted = {*roots, *roots.values(), *parts.values()}
     shifting = sorted({skeleton.shifting_joint(root) for root in roots.values()})
-    freedoms = [Freedom(joint, Move.SHIFT, np.eye(3)) for joint in shifting]
-    for joint in sorted(chains):
-        # A helper bone that the take never turns is no joint of the body.
+    dofs = [DegreeOfFreedom(joint, Move.SHIFT, np.eye(3)) for joint in shifting]
+    for joint in sorted(chains.difference(locked)):
+        # A helper bone that the take never rotates is no joint of the body.
         if joint in wanted or np.ptp(np.abs(motion.quats[:, joint]), axis=0).max() > _STILL_QUAT:
-            freedoms += _turning(motion, parts, joint)
-    reaches = [[1.0 if f.move is Move.SHIFT else _reach_m(skeleton, f.joint)] * len(f.axes) for f in freedoms]
-    return Body(tuple(freedoms), np.concatenate(reaches), tuple(HeldFoot(j, _planted(motion, j)) for j in held))
+            dofs += _rotating(take, joint)
+    reaches = [[1.0 if f.move is Move.SHIFT else _reach_m(skeleton, f.joint)] * len(f.axes) for f in dofs]
+    return Body(tuple(dofs), np.concatenate(reaches), tuple(_held_foot(take, name) for name in held))
 
 
-def _turning(motion: Motion, parts: Parts, joint: int) -> list[Freedom]:
-    """Knees only bend, elbows bend and pronate, and the rest turn freely."""
-    for kind in ("legs", "arms"):
-        for _, lower, end in filter(None, (limb(parts, kind, side) for side in "LR")):
-            if joint == lower and (axis := hinge_axis(motion, lower, end)) is not None:
-                along = limb_direction(motion, lower, end)
-                pronation = [Freedom(joint, Move.TWIST, along[None])] if kind == "arms" and along is not None else []
-                return [Freedom(joint, Move.SWING, axis[None]), *pronation]
-    return [Freedom(joint, Move.SWING, np.eye(3))]
+def _rotating(take: Analysis, joint: int) -> list[DegreeOfFreedom]:
+    """Knees only bend, elbows bend and pronate, and the rest rotate freely."""
+    if joint not in take.hinge_axes:
+        return [DegreeOfFreedom(joint, Move.SWING, np.eye(3))]
+    heads_m, arms = take.motion.skeleton.heads_m, (limb(take.parts, "arms", side) for side in "LR")
+    forearms_m = [heads_m[arm[2]] - heads_m[joint] for arm in arms if arm[1:2] == (joint,)]
+    pronation = [DegreeOfFreedom(joint, Move.TWIST, normalised(each)[None]) for each in forearms_m if each.any()]
+    return [DegreeOfFreedom(joint, Move.SWING, take.hinge_axes[joint][None]), *pronation]
+
+
+def _held_foot(take: Analysis, name: str) -> HeldFoot:
+    is_down = np.maximum(take.footing.support[name], take.footing.planted[name]).max(axis=1)
+    return HeldFoot(take.parts[name], envelope(is_down, _HOLD_SPREAD_S, take.motion.rate_hz))
 
 
 def _reach_m(skeleton: Skeleton, joint: int) -> float:
@@ -75,11 +81,3 @@ def _reach_m(skeleton: Skeleton, joint: int) -> float:
     below = skeleton.subtree(joint)
     squares = np.sum(((skeleton.heads_m + skeleton.tips_m)[below] / 2 - skeleton.heads_m[joint]) ** 2, axis=1)
     return max(float(np.sqrt(squares @ lengths_m[below] / max(lengths_m.sum(), 1e-9))), _LEAST_REACH_M)
-
-
-def _planted(motion: Motion, foot: int) -> Floats:
-    """Slow, as on a stair, or near the floor, as on a treadmill and in the instant of landing."""
-    positions_m = motion.world_at_frames([foot])[foot].positions_m
-    speeds_m_s = np.linalg.norm(np.gradient(positions_m, axis=0), axis=1) * motion.rate_hz
-    heights_m = positions_m[:, 2] - np.percentile(positions_m[:, 2], 5)
-    return np.maximum(smoothstep(speeds_m_s, 1.5, 0.7), smoothstep(heights_m, 0.2, 0.1))

@@ -15,7 +15,7 @@ from ..motion.signals import eased_places, joined, lowpass, stretches
 from ..sensors.sensor import PlacedSensor
 from ..sensors.site import UP_M_S2
 from ..sensors.trace import ACC
-from ..settings import Settings
+from .settings import ImpactSettings
 
 PAPER_ACC_HZ, PAPER_GYRO_HZ = 200.0, 110.0  # section 3.2
 _RINGING_S = 0.08  # crossings this close, on one sensor or on several, are one impact
@@ -52,7 +52,8 @@ class Impact:
     def gain(self) -> float:
         return 0.0 if self.mute else self.weight
 
-    def window_s(self, settings: Settings, duration_s: float) -> tuple[float, float]:
+    def window_s(self, settings: ImpactSettings, duration_s: float) -> tuple[float, float]:
+        """The first and last time at which the take may change for this impact."""
         return max(self.start_s - settings.before_ms / 1000, 0.0), min(
             self.end_s + settings.after_ms / 1000, duration_s
         )
@@ -67,24 +68,27 @@ class Shock:
     upward_m_s2: Floats
 
     def peak_near(self, time_s: float) -> float:
+        """The largest acceleration around a time."""
         first, last = np.searchsorted(self.times_s, [time_s - _SAME_IMPACT_S, time_s + _SAME_IMPACT_S])
         return float(self.size_m_s2[first:last].max(initial=0.0))
 
 
 def shock_of(motion: Motion, sensor: PlacedSensor) -> Shock:
+    """The sensor's acceleration with its bias and gravity removed, on the take's clock."""
     trace = sensor.trace
     times_s = sensor.calibration.take_times_s(trace.times_s)
     inside = (times_s >= 0) & (times_s <= motion.duration_s) & trace.present
     smooth = lowpass(trace.values[:, ACC], PAPER_ACC_HZ, trace.rate_hz)[inside]
     acc = (smooth - sensor.calibration.acc_bias_m_s2) @ to_matrices(sensor.calibration.mount).T
     world = motion.world_at_frames(sensor.site.joints)
-    up_at_frames = sensor.site.track(motion.skeleton, world, sensor.calibration.lever_m).turns[:, 2]
+    up_at_frames = sensor.site.track(motion.skeleton, world, sensor.calibration.lever_m).rotations[:, 2]
     up = normalised(np.column_stack([np.interp(times_s[inside], motion.times_s, axis) for axis in up_at_frames.T]))
     acc = acc - up * UP_M_S2[2] * trace.log.has_gravity
     return Shock(times_s[inside], np.linalg.norm(acc, axis=1), np.sum(acc * up, axis=1))
 
 
 def crossings(sensor: int, times_s: Floats, signal_m_s2: Floats, threshold_m_s2: float) -> list[Impact]:
+    """An impact for each stretch in which one sensor's signal passes the threshold."""
     above = stretches(signal_m_s2 > threshold_m_s2)
     impacts = []
     for start_s, end_s in joined(np.column_stack([times_s[above[:, 0]], times_s[above[:, 1] - 1]]), _RINGING_S):
@@ -96,10 +100,12 @@ def crossings(sensor: int, times_s: Floats, signal_m_s2: Floats, threshold_m_s2:
 
 
 def find_impacts(shocks: Sequence[Shock], threshold_m_s2: float) -> list[Impact]:
-    """One landing is one impact, however many sensors felt it."""
-    felt = [i for k, shock in enumerate(shocks) for i in crossings(k, shock.times_s, shock.size_m_s2, threshold_m_s2)]
+    """The impacts in all sensors' signals. One landing is one impact, however many sensors measured it."""
+    readings = [
+        i for k, shock in enumerate(shocks) for i in crossings(k, shock.times_s, shock.size_m_s2, threshold_m_s2)
+    ]
     impacts: list[Impact] = []
-    for impact in sorted(felt, key=_TIME):
+    for impact in sorted(readings, key=_TIME):
         if impacts and impact.time_s - impacts[-1].time_s < _RINGING_S:
             both = (impacts.pop(), impact)
             hardest = max(both, key=lambda each: each.peak_m_s2)
@@ -111,6 +117,7 @@ def find_impacts(shocks: Sequence[Shock], threshold_m_s2: float) -> list[Impact]
 def edited(
     found: Sequence[Impact], edits: Sequence[ImpactEdit], shocks: Sequence[Shock], duration_s: float
 ) -> list[Impact]:
+    """The impacts with the animator's edits applied, in order of time."""
     untouched, touched = sorted(found, key=_TIME), []
     for edit in edits:
         time_s = edit.at_s if edit.move_to_s is None else edit.move_to_s
@@ -130,8 +137,8 @@ def edited(
     return sorted(untouched + touched, key=_TIME)
 
 
-def windows_s(impacts: Sequence[Impact], settings: Settings, duration_s: float) -> Floats:
-    """(count, 2). Windows that overlap are one."""
+def windows_s(impacts: Sequence[Impact], settings: ImpactSettings, duration_s: float) -> Floats:
+    """(count, 2): the stretches in which the take may change. Windows that overlap are one."""
     spans = [impact.window_s(settings, duration_s) for impact in impacts if impact.gain * settings.strength > 0]
     windows = joined(np.array(spans).reshape(-1, 2))
     return windows[windows[:, 1] - windows[:, 0] >= _SHORTEST_WINDOW_S]
@@ -145,6 +152,7 @@ class Gains:
         self._gains = strength * np.array([impact.gain for impact in impacts])
 
     def at(self, times_s: Floats) -> Floats:
+        """The gain at each time."""
         places = np.arange(len(self._gains), dtype=float)
         eased = eased_places(np.interp(times_s, self._times_s, places), _EASES_FROM, _EASES_TO)
         return np.interp(eased, places, self._gains)

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-LOOSE_MATCH, UNSURE_OFFSET = 0.75, 0.3  # of a sensor, whose impacts are then all in doubt
 POOR_FIT = 0.7  # the share of what was asked for that is still missing
 LARGE_MOVE_M = 0.03  # Kuo et al. moved the pelvis by 1.9 ± 1.3 cm in a landing
 
@@ -22,5 +21,5 @@ DOUBTS = {
 
 
 def needs_look(doubts: Collection[str], *, mute: bool, accepted: bool) -> bool:
-    """A decision either way settles a doubt."""
+    """Whether an impact is in doubt and undecided. Accepting or rejecting it settles a doubt."""
     return bool(doubts) and not (mute or accepted)

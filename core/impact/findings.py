@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from ..arrays import Floats
+from ..executor import SERIAL, Executor
 from ..motion.kinematics import Track
 from ..motion.motion import Motion
 from ..motion.signals import rms
+from ..progress import finish
 from ..sensors.site import stencil
 from .detection import Impact
 from .doubts import DOUBTS, LARGE_MOVE_M, POOR_FIT
@@ -29,23 +33,30 @@ class ImpactFinding:
     moved_m: float  # the farthest that the sensor's bone moved
     is_clipped: bool
     has_gap: bool
-    misfit: float = 0.0  # as `error_left`, but against what the strength and the weight asked for
+    residual: float = 0.0  # as `error_left`, but against what the strength and the weight asked for
 
     @property
     def doubts(self) -> list[str]:
         """Keys of `DOUBTS`."""
-        applies = (self.misfit > POOR_FIT, self.is_clipped, self.has_gap, self.moved_m > LARGE_MOVE_M)
+        applies = (self.residual > POOR_FIT, self.is_clipped, self.has_gap, self.moved_m > LARGE_MOVE_M)
         return [doubt for doubt, holds in zip(DOUBTS, applies, strict=True) if holds]
 
 
 def impact_findings(
-    source: Motion, result: Motion, targets: Sequence[Target], impacts: Sequence[Impact], strength: float = 1.0
+    source: Motion,
+    result: Motion,
+    targets: Sequence[Target],
+    impacts: Sequence[Impact],
+    strength: float = 1.0,
+    executor: Executor = SERIAL,
 ) -> list[ImpactFinding]:
-    findings = []
+    """For each impact, in order of time: what its sensor measured, beside what source and result predict."""
+    jobs = []
     for index, target in enumerate(targets):
         own = [impact for impact in impacts if impact.sensor == index]
-        for first in range(0, len(own), _AT_ONCE):
-            findings += _findings(source, result, target, own[first : first + _AT_ONCE], strength)
+        batches = [own[first : first + _AT_ONCE] for first in range(0, len(own), _AT_ONCE)]
+        jobs += [partial(_findings, source, result, target, batch, strength) for batch in batches]
+    findings = chain.from_iterable(finish(executor.run(jobs, "Measuring impacts")))
     return sorted(findings, key=lambda finding: finding.impact.time_s)
 
 
@@ -56,10 +67,10 @@ def _findings(
     sensor, joint = target.sensor, target.sensor.site.joint
     times_s = np.clip(np.add.outer([each.time_s for each in own], AROUND_PEAK_S), 0, source.duration_s).ravel()
     worlds = [motion.world({joint, *sensor.site.joints}, stencil(times_s)) for motion in (source, result)]
-    before, after = (sensor.felt_in(source.skeleton, world) for world in worlds)
+    before, after = (sensor.readings_in(source.skeleton, world) for world in worlds)
     measured, present = target.measured(times_s, before)
     old, new = (Track(*(each[1] for each in world[joint])) for world in worlds)
-    accs = target.without_gravity(np.stack([measured, before, after]), old.turns)
+    accs = target.without_gravity(np.stack([measured, before, after]), old.rotations)
     moves_m = np.linalg.norm(new.positions_m - old.positions_m, axis=1)
     clipped = sensor.trace.nearest(sensor.calibration.log_times_s(times_s))[1]
     for impact, rows in zip(own, np.arange(len(times_s)).reshape(len(own), -1), strict=True):
@@ -69,6 +80,6 @@ def _findings(
         figures = (left / lost if lost else 1.0, float(moves_m[rows].max()))
         asked, given = ((acc - accs[1, rows])[present[rows]] for acc in accs[::2, rows])
         asked = asked * impact.gain * strength
-        misfit = rms(given - asked) / rms(asked) if asked.any() else 0.0
-        findings.append(ImpactFinding(impact, sensor.name, sizes[0], sizes[1], sizes[2], *figures, *flags, misfit))
+        residual = rms(given - asked) / rms(asked) if asked.any() else 0.0
+        findings.append(ImpactFinding(impact, sensor.name, sizes[0], sizes[1], sizes[2], *figures, *flags, residual))
     return findings

@@ -26,7 +26,7 @@ _ROUGH_ABOVE_HZ = 40.0
 class State:
     coefficients: Floats
     world: dict[int, Track]  # on the stencil
-    felt: list[Floats]
+    readings: list[Floats]
     residuals: Floats  # (times, rows)
     cost: float
 
@@ -45,12 +45,13 @@ class WindowProblem:
         self._sensors, self._stencil_s = [target.sensor for target in targets], stencil(basis.times_s)
         self._source = source = samples or sampled(motion, body, targets, gains, [basis])[0]
         self.penalty = self._penalty()
-        self.start = self._state(np.zeros((basis.intervals + 3, len(body.reaches))), source.world, source.felt)
+        self.start = self._state(np.zeros((basis.intervals + 3, len(body.reaches))), source.world, source.readings)
 
     def evaluate(self, coefficients: Floats) -> State:
+        """The residuals and the cost for these spline coefficients."""
         amounts = self.basis.curve(coefficients)(self._stencil_s)
-        world = to_world(self._skeleton, moved(self._source.local, self._body.freedoms, amounts))
-        return self._state(coefficients, world, [sensor.felt_in(self._skeleton, world) for sensor in self._sensors])
+        world = to_world(self._skeleton, moved(self._source.local, self._body.dofs, amounts))
+        return self._state(coefficients, world, [sensor.readings_in(self._skeleton, world) for sensor in self._sensors])
 
     def jacobian(self, state: State) -> Floats:
         """The residuals' derivatives, as `Basis.expanded` arranges them."""
@@ -58,11 +59,11 @@ class WindowProblem:
 
     def derivatives(self, state: State) -> Floats:
         """(times, 3, rows, columns): the residuals' derivatives by the amounts, their rates and their accelerations."""
-        screws, parts = Screws(self._skeleton, state.world, self._body.freedoms), []
-        for sensor, felt in zip(self._sensors, state.felt, strict=True):
+        screws, parts = Screws(self._skeleton, state.world, self._body.dofs), []
+        for sensor, readings in zip(self._sensors, state.readings, strict=True):
             lever_m = sensor.calibration.lever_m
-            orientation = sensor.site.track(self._skeleton, state.world, lever_m).turns[1]
-            parts.append(reading_jacobian(*screws.at(sensor.site, lever_m), orientation, felt))
+            orientation = sensor.site.track(self._skeleton, state.world, lever_m).rotations[1]
+            parts.append(reading_jacobian(*screws.at(sensor.site, lever_m), orientation, readings))
         for foot in self._body.held_feet:
             parts.append(np.zeros_like(parts[0]))
             parts[-1][:, 0] = np.concatenate(screws.at(Site(foot.joint), np.zeros(3)), axis=-2)[1]
@@ -70,15 +71,15 @@ class WindowProblem:
         derivatives *= self._source.weights[:, None, :, None]
         return derivatives
 
-    def _state(self, coefficients: Floats, world: dict[int, Track], felt: list[Floats]) -> State:
-        rows: list[Floats] = [own - wanted for own, wanted in zip(felt, self._source.wanted, strict=True)]
+    def _state(self, coefficients: Floats, world: dict[int, Track], readings: list[Floats]) -> State:
+        rows: list[Floats] = [own - wanted for own, wanted in zip(readings, self._source.wanted, strict=True)]
         for foot in self._body.held_feet:
             now, source = world[foot.joint], self._source.world[foot.joint]
             rows.append(now.positions_m[1] - source.positions_m[1])
-            rows.append(small_rotvecs(now.turns[1] @ transposed(source.turns[1])))
+            rows.append(small_rotvecs(now.rotations[1] @ transposed(source.rotations[1])))
         residuals, local = np.hstack(rows) * self._source.weights, by_interval(coefficients)
         cost = float(np.sum(residuals**2) + np.sum(local @ self.penalty * local))
-        return State(coefficients, world, felt, residuals, cost)
+        return State(coefficients, world, readings, residuals, cost)
 
     def _penalty(self) -> Floats:
         """One interval's cost of displacement, of acceleration and of jerk, as a quadratic form."""

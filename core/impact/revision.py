@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..motion.signals import smoothstep
-from ..settings import Settings
 from .detection import Gains, Impact, windows_s
+from .settings import ImpactSettings
 
 _MARGIN_S = 0.15  # the displacement cost makes a change die away within about 60 ms
 _GRAZE_S = 0.03
@@ -32,11 +32,14 @@ class Extent:
         return shares
 
     def settles(self, impact: Impact) -> bool:
+        """Whether the impact lies where the new solution replaces the old one wholly."""
         return self.start_s + self.fades_s[0] <= impact.time_s <= self.end_s - self.fades_s[1]
 
 
-def extent_of(start_s: float, end_s: float, impacts: Sequence[Impact], settings: Settings, duration_s: float) -> Extent:
-    """For a change to the impact that passes the threshold between these times, or that did until now."""
+def extent_of(
+    start_s: float, end_s: float, impacts: Sequence[Impact], settings: ImpactSettings, duration_s: float
+) -> Extent:
+    """What must be solved again after a change to the impact between these times."""
     own_s = np.array(Impact(start_s, start_s, end_s, 0, 0.0, None).window_s(settings, duration_s))
     windows = windows_s(impacts, settings, duration_s)
     first_s, last_s = Gains(impacts, settings.strength).sway_s(start_s - _GRAZE_S, end_s + _GRAZE_S)

@@ -24,37 +24,38 @@ _FOOT_LENGTH_M = 0.2
 class Samples:
     local: dict[int, Track]  # on the stencil, as is `world`
     world: dict[int, Track]
-    felt: list[Floats]  # for each sensor, as is `wanted`
+    readings: list[Floats]  # for each sensor, as is `wanted`
     wanted: list[Floats]
     weights: Floats  # (times, rows): six rows for each sensor, then six for each held foot
 
     def part(self, times: slice) -> "Samples":
+        """The same samples at some of their times."""
         local, world = (
-            {joint: Track(track.turns[:, times], track.positions_m[:, times]) for joint, track in tracks.items()}
+            {joint: Track(track.rotations[:, times], track.positions_m[:, times]) for joint, track in tracks.items()}
             for tracks in (self.local, self.world)
         )
-        felt, wanted = ([each[times] for each in readings] for readings in (self.felt, self.wanted))
-        return Samples(local, world, felt, wanted, self.weights[times])
+        readings, wanted = ([each[times] for each in readings] for readings in (self.readings, self.wanted))
+        return Samples(local, world, readings, wanted, self.weights[times])
 
 
 def sampled(
     motion: Motion, body: Body, targets: Sequence[Target], gains: Gains, bases: Sequence[Basis]
 ) -> list[Samples]:
-    """For each basis."""
+    """The take's tracks and the sensors' wanted readings, at the sample times of each basis."""
     own_times_s = [basis.times_s for basis in bases]
     times_s, ends = np.concatenate(own_times_s), np.cumsum([0, *map(len, own_times_s)])
     joints = [joint for target in targets for joint in target.sensor.site.joints]
     local = motion.local([*joints, *(foot.joint for foot in body.held_feet)], stencil(times_s))
     world = to_world(motion.skeleton, local)
-    felt = [target.sensor.felt_in(motion.skeleton, world) for target in targets]
+    readings = [target.sensor.readings_in(motion.skeleton, world) for target in targets]
     wanted: list[Floats] = []
     weights, gain = [], gains.at(times_s)[:, None]
-    for target, predicted in zip(targets, felt, strict=True):
+    for target, predicted in zip(targets, readings, strict=True):
         measured, present = target.measured(times_s, predicted)
         wanted.append(predicted + gain * (measured - predicted))
         weights.append(np.outer(present, np.repeat([1.0, _GYRO_M_S * target.sensor.trace.has_gyro], 3)))
     for foot in body.held_feet:
         hold = _HOLD_PER_S2 * np.maximum(np.interp(times_s, motion.times_s, foot.planted), _AIRBORNE_HOLD)
         weights.append(np.outer(hold, np.repeat([1.0, _FOOT_LENGTH_M], 3)))
-    whole = Samples(local, world, felt, wanted, np.hstack(weights))
+    whole = Samples(local, world, readings, wanted, np.hstack(weights))
     return list(map(whole.part, map(slice, ends[:-1], ends[1:])))

@@ -1,22 +1,20 @@
 """The spline method: smooth curves on the root and on every joint that carries a sensor, fitted all at once."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain, groupby
 from math import ceil
 from operator import itemgetter
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from ..analysis.analysis import Analysis
 from ..arrays import Floats
-from ..forking import shared_out
+from ..executor import SERIAL, Executor
 from ..motion.kinematics import Move
-from ..motion.motion import Motion, Patch
-from ..motion.parts import Parts
+from ..motion.motion import Patch
 from ..motion.signals import smoothstep
 from ..progress import Work
-from ..settings import Settings
 from .basis import Basis
 from .body import body_for
 from .detection import Gains, Impact, windows_s
@@ -24,44 +22,54 @@ from .linearisation import Linearisation
 from .problem import State, WindowProblem
 from .revision import Extent
 from .sampling import sampled
+from .settings import ImpactSettings
 from .targets import Target
 
 _KNOTS_PER_CYCLE = 3
 _FEWEST_INTERVALS = 8
 _PIECE_S, _OVERLAP_S = 6.0, 1.5  # a long run is one window; it is solved in pieces, to bound the memory
 _SAMPLED_TOGETHER_INTERVALS = 600
-_WORTH_SHARING_INTERVALS = 3000
 _MOST_STEPS = 25
 _SETTLED = 0.002  # of the starting cost
 _SURE_STEP = 0.01  # a step that promises less than this is too small to go wrong
 
 
 class SplineMethod:
-    def __init__(self, motion: Motion, parts: Parts, targets: Sequence[Target], settings: Settings) -> None:
-        self._motion, self._targets, self._settings = motion, targets, settings
-        self._body = body_for(motion, parts, [target.sensor.site for target in targets])
-        self._threads = ThreadpoolController()
+    def __init__(
+        self, take: Analysis, targets: Sequence[Target], settings: ImpactSettings, locked: Collection[int] = ()
+    ) -> None:
+        self._motion, self._targets, self._settings = take.motion, targets, settings
+        self._body = body_for(take, [target.sensor.site for target in targets], locked)
+        take.motion.local(
+            [dof.joint for dof in self._body.dofs], np.zeros(1)
+        )  # makes the splines that all windows share
         self._knot_rate_hz = _KNOTS_PER_CYCLE * max(target.band_hz for target in targets)
 
     @property
     def moves(self) -> set[tuple[int, Move]]:
-        return {(freedom.joint, freedom.move) for freedom in self._body.freedoms}
+        return {(dof.joint, dof.move) for dof in self._body.dofs}
 
-    def patches(self, impacts: Sequence[Impact], extent: Extent | None = None) -> Work[list[Patch]]:
+    def patches(
+        self, impacts: Sequence[Impact], extent: Extent | None = None, executor: Executor = SERIAL
+    ) -> Work[list[Patch]]:
+        """The fitted change for each window around the impacts, or for those of the `extent` alone."""
         windows = windows_s(impacts, self._settings, self._motion.duration_s) if extent is None else extent.windows_s
-        gains, bases = (
-            Gains(impacts, self._settings.strength),
-            [self._basis(each[0], each[1], extent) for each in windows],
-        )
+        gains = Gains(impacts, self._settings.strength)
+        bases = [self._basis(each[0], each[1], extent) for each in windows]
         pieces = [piece for basis in bases for _, piece, _ in _pieces(basis)]
-        solved = yield from self._solve_all(pieces, gains)
-        solutions, patches = iter(solved), []
+        ends = np.cumsum([each.intervals for each in pieces])
+        groups = groupby(zip(ends // _SAMPLED_TOGETHER_INTERVALS, pieces, strict=True), itemgetter(0))
+        jobs = [partial(self._solve_group, [piece for _, piece in group], gains) for _, group in groups]
+        solutions, patches = (
+            chain.from_iterable((yield from executor.run(jobs, "Restoring impacts", holds_gil=True))),
+            [],
+        )
         for basis in bases:
             coefficients = np.zeros((basis.intervals + 3, len(self._body.reaches)))
             for first, _, fade in _pieces(basis):
                 own = coefficients[first : first + len(fade)]
                 own += fade[:, None] * (next(solutions) - own)
-            patches.append(Patch(basis.start_s, basis.end_s, self._body.freedoms, basis.curve(coefficients)))
+            patches.append(Patch(basis.start_s, basis.end_s, self._body.dofs, basis.curve(coefficients)))
         return patches
 
     def _basis(self, start_s: float, end_s: float, extent: Extent | None) -> Basis:
@@ -69,20 +77,10 @@ class SplineMethod:
         basis = Basis(start_s, (end_s - start_s) / intervals, intervals)
         return basis if extent is None else basis.within(*extent.solved_s)
 
-    def _solve_all(self, pieces: Sequence[Basis], gains: Gains) -> Work[list[Floats]]:
-        def solve(group: Sequence[Basis]) -> list[Floats]:
-            given = (self._motion, self._body, self._targets, gains)
-            with self._threads.limit(limits=1):  # on matrices this small, threads only wait for each other
-                windows = zip(group, sampled(*given, group), strict=True)
-                return [self._solve(WindowProblem(*given, piece, samples)) for piece, samples in windows]
-
-        first = solve(pieces[:1]) if pieces else []  # which also makes the take's splines, for the others to share
-        ends = np.cumsum([each.intervals for each in pieces[1:]])
-        groups = groupby(zip(ends // _SAMPLED_TOGETHER_INTERVALS, pieces[1:], strict=True), itemgetter(0))
-        jobs = [partial(solve, [piece for _, piece in group]) for _, group in groups]
-        is_long = ends.max(initial=0) > _WORTH_SHARING_INTERVALS
-        rest = yield from shared_out(jobs, "Restoring impacts", is_worth_it=is_long)
-        return [*first, *chain.from_iterable(rest)]
+    def _solve_group(self, pieces: Sequence[Basis], gains: Gains) -> list[Floats]:
+        given = (self._motion, self._body, self._targets, gains)
+        windows = zip(pieces, sampled(*given, pieces), strict=True)
+        return [self._solve(WindowProblem(*given, piece, samples)) for piece, samples in windows]
 
     def _solve(self, problem: WindowProblem) -> Floats:
         """Gauss-Newton. Jolts are small, so one linearisation serves, except for a leg that is nearly straight."""

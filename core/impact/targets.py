@@ -1,4 +1,4 @@
-"""What a corrected take should make each sensor feel."""
+"""What a corrected take should make each sensor read."""
 
 from dataclasses import dataclass
 
@@ -32,15 +32,17 @@ class Target:
             measured = measured + np.where(excess * clipped > 0, excess, 0.0) @ mount.T
         return np.where(present[:, None], measured, predicted), present
 
-    def without_gravity(self, readings: Floats, turns: Floats) -> Floats:
-        """The acceleration in (..., times, 6) readings of a bone that has these turns in the world."""
-        return np.asarray(readings[..., ACC] - turns[:, 2] * UP_M_S2[2] * self.sensor.trace.log.has_gravity)
+    def without_gravity(self, readings: Floats, rotations: Floats) -> Floats:
+        """The acceleration in (..., times, 6) readings of a bone with these rotations in the world."""
+        return np.asarray(readings[..., ACC] - rotations[:, 2] * UP_M_S2[2] * self.sensor.trace.log.has_gravity)
 
 
 def target_of(sensor: PlacedSensor, acc_hz: float, gyro_hz: float) -> Target:
+    """The sensor's readings, low-pass filtered at these frequencies."""
     return Target(sensor, acc_hz, sensor.trace.smoothed(acc_hz, gyro_hz))
 
 
 def band_limited_target(sensor: PlacedSensor, detail_hz: float) -> Target:
+    """The sensor's readings up to `detail_hz`, or as far up as its rate can be trusted."""
     band_hz = min(detail_hz, _TRUSTED_SHARE_OF_RATE * sensor.trace.rate_hz)
     return target_of(sensor, band_hz, band_hz)

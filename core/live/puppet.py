@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..anatomy.contacts import foot_of
+from ..analysis.feet import foot_of
 from ..anatomy.swing_twist import Z
 from ..arrays import Floats
 from ..motion.motion import Motion
@@ -17,10 +17,10 @@ class Puppet:
     """Every joint turns away from the base pose as its leader does: itself, or the nearest above it that is turned."""
 
     def __init__(self, base: Motion, parts: Parts, joints: Sequence[int], standing: Motion | None = None) -> None:
-        """The floor is under the feet of `standing`."""
+        """The floor is under the feet of `standing`, as a live stream cannot look ahead for it."""
         skeleton, count = base.skeleton, len(base.skeleton.names)
         world = base.world_at_frames(range(count))
-        self._base = np.array([*(world[joint].turns[0] for joint in range(count)), np.eye(3)])  # -1 is the world
+        self._base = np.array([*(world[joint].rotations[0] for joint in range(count)), np.eye(3)])  # -1 is the world
         self._joints, self._parents, self._offsets_m = list(joints), np.array(skeleton.parents), base.offsets_m[0]
         self._lineages = np.array([np.isin(range(count), skeleton.lineage(joint)) for joint in range(count)], float)
         self._pelvis = root_of(parts)
@@ -37,7 +37,7 @@ class Puppet:
         self._feet = [parts[name] for name in ("foot.L", "foot.R") if name in parts and "pelvis" in parts]
         feet = [foot_of(standing or base, joint) for joint in self._feet]
         self._reaches_m = np.array([foot.reaches_m for foot in feet])
-        self._soles_m = np.min([foot.points_m[0, :, 2] for foot in feet], axis=0) if feet else 0.0
+        self._soles_m = np.min([foot.floor_m for foot in feet], axis=0) if feet else 0.0
 
     def pose(self, turns: Floats, root_m: Floats | None = None) -> tuple[Floats, Floats]:
         """Each joint's quaternion and offset. With no place for the root, the lowest foot stays on the floor."""

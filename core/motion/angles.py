@@ -12,7 +12,7 @@ _TURN = 2 * np.pi
 
 
 def from_channels(values: Floats, mode: str) -> Floats:
-    """(keys, 3 or 4) to unit quaternions. As in Blender, a null quaternion or axis is no turn."""
+    """(keys, 3 or 4) to unit quaternions. As in Blender, a null quaternion or axis is no rotation."""
     if mode == "QUATERNION":
         lengths = np.linalg.norm(values, axis=1, keepdims=True)
         return np.where(lengths > 0, values / np.maximum(lengths, 1e-30), IDENTITY)

@@ -22,12 +22,15 @@ class Timeline:
     step_frames: float = 1.0  # between the take's own samples
 
     def frames(self, times_s: Floats) -> Floats:
+        """The scene's frames at these times of the take."""
         return self.first_frame + times_s * self.fps
 
     def times_s(self, frames: Floats) -> Floats:
+        """The take's times at these frames of the scene."""
         return (frames - self.first_frame) / self.fps
 
     def sample_frames(self, count: int) -> Floats:
+        """The frames of the take's samples, rounded as Blender holds them."""
         return (self.first_frame + self.step_frames * np.arange(count)).astype(np.float32).astype(float)
 
     def fine_frames(self, count: int, detail_hz: float) -> float:

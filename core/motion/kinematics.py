@@ -15,7 +15,7 @@ from .skeleton import Skeleton
 class Track(NamedTuple):
     """A frame over time: in its parent's axes (local), or in the world's."""
 
-    turns: Floats  # (..., 3, 3)
+    rotations: Floats  # (..., 3, 3)
     positions_m: Floats  # (..., 3)
 
 
@@ -29,47 +29,54 @@ class Move(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Freedom:
+class DegreeOfFreedom:
     joint: int
     move: Move
     axes: Floats  # (count, 3), one amount for each
 
 
-def columns(freedoms: Sequence[Freedom]) -> list[slice]:
-    """Where each freedom's amounts lie when all stand side by side."""
+def columns(dofs: Sequence[DegreeOfFreedom]) -> list[slice]:
+    """The columns of each degree of freedom, when the amounts of all stand side by side."""
     slices, first = [], 0
-    for freedom in freedoms:
-        slices.append(slice(first, first + len(freedom.axes)))
-        first += len(freedom.axes)
+    for dof in dofs:
+        slices.append(slice(first, first + len(dof.axes)))
+        first += len(dof.axes)
     return slices
 
 
-def moved(local: Tracks, freedoms: Sequence[Freedom], amounts: Floats) -> dict[int, Track]:
+def moved(local: Tracks, dofs: Sequence[DegreeOfFreedom], amounts: Floats) -> dict[int, Track]:
+    """The local tracks with each degree of freedom moved by its columns of `amounts`."""
     result = dict(local)
-    pairs = zip(freedoms, columns(freedoms), strict=True)
-    vectors = {freedom: amounts[..., own] @ freedom.axes for freedom, own in pairs if freedom.joint in local}
-    turning = [freedom for freedom in vectors if freedom.move is not Move.SHIFT]
-    turns = (
-        dict(zip(turning, exponential(np.stack([vectors[each] for each in turning])), strict=True)) if turning else {}
+    pairs = zip(dofs, columns(dofs), strict=True)
+    vectors = {dof: amounts[..., own] @ dof.axes for dof, own in pairs if dof.joint in local}
+    rotating = [dof for dof in vectors if dof.move is not Move.SHIFT]
+    rotations = (
+        dict(zip(rotating, exponential(np.stack([vectors[each] for each in rotating])), strict=True))
+        if rotating
+        else {}
     )
-    for freedom, vector in vectors.items():
-        old = result[freedom.joint]
-        if freedom.move is Move.SHIFT:
-            result[freedom.joint] = Track(old.turns, old.positions_m + vector)
+    for dof, vector in vectors.items():
+        old = result[dof.joint]
+        if dof.move is Move.SHIFT:
+            result[dof.joint] = Track(old.rotations, old.positions_m + vector)
         else:
             new = (
-                compose(turns[freedom], old.turns) if freedom.move is Move.SWING else compose(old.turns, turns[freedom])
+                compose(rotations[dof], old.rotations)
+                if dof.move is Move.SWING
+                else compose(old.rotations, rotations[dof])
             )
-            result[freedom.joint] = Track(new, old.positions_m)
+            result[dof.joint] = Track(new, old.positions_m)
     return result
 
 
 def to_world(skeleton: Skeleton, local: Tracks) -> dict[int, Track]:
-    """`local` must hold the ancestors of each of its joints."""
+    """Forward kinematics: local tracks in world space. `local` must hold the ancestors of each of its joints."""
     world: dict[int, Track] = {}
     for joint in sorted(local):
         own, parent = local[joint], world.get(skeleton.parents[joint])
         if parent is not None:
-            own = Track(compose(parent.turns, own.turns), parent.positions_m + apply(parent.turns, own.positions_m))
+            own = Track(
+                compose(parent.rotations, own.rotations), parent.positions_m + apply(parent.rotations, own.positions_m)
+            )
         world[joint] = own
     return world

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Floats, Ints
-from .kinematics import Freedom, Track, moved, to_world
-from .rotations import continuous, to_matrices
+from ..conventions import MOST_SAMPLES
+from ..errors import TrueTakeError
+from .kinematics import DegreeOfFreedom, Track, moved, to_world
+from .rotations import continuous, from_matrices, to_matrices
 from .skeleton import Skeleton
 
 _BATCH_ROWS = 4000  # as many as stay in the processor's cache
@@ -27,8 +30,8 @@ class Patch:
 
     start_s: float
     end_s: float
-    freedoms: tuple[Freedom, ...]
-    amounts: Callable[[Floats], Floats]  # times (n,) to (n, columns of the freedoms); zero at both ends
+    dofs: tuple[DegreeOfFreedom, ...]
+    amounts: Callable[[Floats], Floats]  # times (n,) to (n, columns of the degrees of freedom); zero at both ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,12 @@ class Motion:
     patches: tuple[Patch, ...] = ()
     _splines: dict[int, list[_Curve]] = field(default_factory=dict, init=False, repr=False)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickling lays the arrays out frame by frame, which would slow all that follows."""
+        vars(self).update(state)
+        for name in ("quats", "offsets_m"):
+            vars(self)[name] = np.ascontiguousarray(state[name].transpose(1, 2, 0)).transpose(2, 0, 1)
+
     @property
     def times_s(self) -> Floats:
         return np.arange(len(self.quats)) / self.rate_hz
@@ -48,10 +57,25 @@ class Motion:
     def duration_s(self) -> float:
         return (len(self.quats) - 1) / self.rate_hz
 
+    def changed_joints(self, other: "Motion") -> set[int]:
+        """The joints whose own samples differ in another take of the same skeleton and length."""
+        pairs = ((self.quats, other.quats), (self.offsets_m, other.offsets_m))
+        return {int(joint) for a, b in pairs if a is not b for joint in np.flatnonzero(np.any(a != b, axis=(0, 2)))}
+
     def patched(self, patches: Iterable[Patch]) -> "Motion":
+        """The take with these changes laid over it too."""
         result = replace(self, patches=(*self.patches, *patches))
         result._splines.update(self._splines)
         return result
+
+    def resampled(self, rate_hz: float) -> "Motion":
+        """The take with its patches, as samples at another rate."""
+        count, joints = int(self.duration_s * rate_hz + 1e-3) + 1, range(len(self.skeleton.names))
+        if not 2 <= count <= MOST_SAMPLES:
+            raise TrueTakeError(f"At {rate_hz:g} fps the take would have {count:,} frames: choose another rate.")
+        tracks = (self.own_tracks([joint], np.arange(count) / rate_hz)[joint] for joint in joints)
+        quats, offsets_m = zip(*((from_matrices(each.rotations), each.positions_m) for each in tracks), strict=True)
+        return Motion(self.skeleton, rate_hz, np.stack(quats, axis=1), np.stack(offsets_m, axis=1))
 
     def local(self, joints: Iterable[int], times_s: Floats) -> dict[int, Track]:
         """The joints and their ancestors, each in its parent's axes, at times of any shape."""
@@ -66,9 +90,12 @@ class Motion:
             tracks[joint] = Track(to_matrices(quats), offsets_m)
         self._lay_patches(tracks, flat_s)
         shape = times_s.shape
-        return {j: Track(t.turns.reshape(*shape, 3, 3), t.positions_m.reshape(*shape, 3)) for j, t in tracks.items()}
+        return {
+            j: Track(t.rotations.reshape(*shape, 3, 3), t.positions_m.reshape(*shape, 3)) for j, t in tracks.items()
+        }
 
     def world(self, joints: Iterable[int], times_s: Floats) -> dict[int, Track]:
+        """The joints and their ancestors in world space, at times of any shape."""
         return to_world(self.skeleton, self.local(joints, times_s))
 
     def world_at_frames(self, joints: Iterable[int]) -> dict[int, Track]:
@@ -91,14 +118,14 @@ class Motion:
         bounds = np.searchsorted(times_s[order], [(patch.start_s, patch.end_s) for patch in self.patches])
         pieces = [(self.patches[k], order[slice(*bounds[k])]) for k in np.flatnonzero(bounds[:, 1] > bounds[:, 0])]
         for batch in _batches(pieces):
-            freedoms, inside = batch[0][0].freedoms, np.concatenate([rows for _, rows in batch])
-            if joints := tracks.keys() & {freedom.joint for freedom in freedoms}:
+            dofs, inside = batch[0][0].dofs, np.concatenate([rows for _, rows in batch])
+            if joints := tracks.keys() & {dof.joint for dof in dofs}:
                 amounts = np.vstack([patch.amounts(times_s[rows]) for patch, rows in batch])
                 before = {
-                    j: Track(_rows(tracks[j].turns, inside), _rows(tracks[j].positions_m, inside)) for j in joints
+                    j: Track(_rows(tracks[j].rotations, inside), _rows(tracks[j].positions_m, inside)) for j in joints
                 }
-                for joint, after in moved(before, freedoms, amounts).items():
-                    tracks[joint].turns[inside], tracks[joint].positions_m[inside] = after
+                for joint, after in moved(before, dofs, amounts).items():
+                    tracks[joint].rotations[inside], tracks[joint].positions_m[inside] = after
 
 
 def _batches(pieces: list[tuple[Patch, Ints]]) -> Iterator[list[tuple[Patch, Ints]]]:
@@ -106,7 +133,7 @@ def _batches(pieces: list[tuple[Patch, Ints]]) -> Iterator[list[tuple[Patch, Int
     batch, rows = pieces[:1], 0
     for (last, last_rows), piece in pairwise(pieces):
         rows += len(last_rows)
-        if piece[0].freedoms is not last.freedoms or piece[0].start_s < last.end_s or rows > _BATCH_ROWS:
+        if piece[0].dofs is not last.dofs or piece[0].start_s < last.end_s or rows > _BATCH_ROWS:
             yield batch
             batch, rows = [], 0
         batch.append(piece)

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..conventions import PARTS
 from ..errors import TrueTakeError, one_of
-from ..settings import PARTS
 from .shape import parts_by_shape
 from .skeleton import CARRIER, Skeleton
 

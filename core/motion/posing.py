@@ -10,16 +10,16 @@ from .motion import Motion
 from .rotations import apply, compose, from_matrices, to_matrices, transposed
 
 
-def turned(motion: Motion, world_turns: Mapping[int, Floats]) -> Motion:
-    """These joints take these turns in the world. Every other joint follows its parent."""
-    if not world_turns:
+def rotated(motion: Motion, world_rotations: Mapping[int, Floats]) -> Motion:
+    """The take with these joints at these (frames, 3, 3) rotations in the world. The others follow their parents."""
+    if not world_rotations:
         return motion
     quats = motion.quats.copy("K")
     world: dict[int, Floats] = {-1: np.eye(3)}
-    for joint in motion.skeleton.with_ancestors(world_turns):
+    for joint in motion.skeleton.with_ancestors(world_rotations):
         parent = world[motion.skeleton.parents[joint]]
-        if joint in world_turns:
-            world[joint] = world_turns[joint]
+        if joint in world_rotations:
+            world[joint] = world_rotations[joint]
             quats[:, joint] = from_matrices(compose(transposed(parent), world[joint]))
         else:
             world[joint] = compose(parent, to_matrices(quats[:, joint]))
@@ -32,10 +32,17 @@ def shifted(motion: Motion, joint: int, shifts_m: Floats) -> Motion:
         return motion
     joint, offsets_m = motion.skeleton.shifting_joint(joint), motion.offsets_m.copy("K")
     if (parent := motion.skeleton.parents[joint]) >= 0:
-        shifts_m = apply(transposed(motion.world_at_frames([parent])[parent].turns), shifts_m)
+        shifts_m = apply(transposed(motion.world_at_frames([parent])[parent].rotations), shifts_m)
     offsets_m[:, joint] += shifts_m
     return replace(motion, offsets_m=offsets_m)
 
 
 def excerpt(motion: Motion, frames: slice) -> Motion:
+    """Some of the take's frames."""
     return replace(motion, quats=motion.quats[frames], offsets_m=motion.offsets_m[frames])
+
+
+def followed_by(first: Motion, rest: Motion) -> Motion:
+    """The frames of one take and then those of another, on the same skeleton."""
+    quats, offsets_m = np.concatenate([first.quats, rest.quats]), np.concatenate([first.offsets_m, rest.offsets_m])
+    return replace(rest, quats=quats, offsets_m=offsets_m)

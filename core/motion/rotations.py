@@ -29,6 +29,7 @@ _ROWS = np.array([[0, 1, 2, 3], [1, 4, 5, 6], [2, 5, 7, 8], [3, 6, 8, 9]])  # th
 
 
 def multiply(a: Floats, b: Floats) -> Floats:
+    """The quaternion product a b, which rotates by b and then by a."""
     aw, ax, ay, az = np.moveaxis(a, -1, 0)
     bw, bx, by, bz = np.moveaxis(b, -1, 0)
     return np.stack(
@@ -43,6 +44,7 @@ def multiply(a: Floats, b: Floats) -> Floats:
 
 
 def inverse(quats: Floats) -> Floats:
+    """The conjugates, which for unit quaternions are the inverse rotations."""
     return quats * np.array([1.0, -1.0, -1.0, -1.0])
 
 
@@ -52,6 +54,7 @@ def sandwich(left: Floats, quats: Floats, right: Floats) -> Floats:
 
 
 def normalised(vectors: Floats) -> Floats:
+    """The vectors at unit length."""
     return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]
 
 
@@ -63,17 +66,19 @@ def continuous(quats: Floats) -> Floats:
 
 
 def from_rotvecs(rotvecs: Floats) -> Floats:
+    """Rotation vectors as quaternions."""
     half = np.sqrt(np.einsum("...i,...i", rotvecs, rotvecs) + 1e-60)[..., None] / 2
     return np.concatenate([np.cos(half), rotvecs * (np.sin(half) / (2 * half))], axis=-1)
 
 
 def to_rotvecs(quats: Floats) -> Floats:
+    """Quaternions as rotation vectors."""
     flat = scipy.spatial.transform.Rotation.from_quat(quats.reshape(-1, 4), scalar_first=True).as_rotvec()
     return np.reshape(flat, (*quats.shape[:-1], 3))
 
 
 def from_eulers(angles_rad: Floats, axes: str) -> Floats:
-    """The product, left to right, of turns about `axes`, such as "ZXY"."""
+    """The quaternion product, left to right, of rotations about `axes`, such as "ZXY" (an intrinsic order)."""
     quats = np.broadcast_to(IDENTITY, (*angles_rad.shape[:-1], 4))
     for column, axis in enumerate(axes):
         turn = np.zeros(quats.shape)
@@ -84,7 +89,7 @@ def from_eulers(angles_rad: Floats, axes: str) -> Floats:
 
 
 def to_matrices(quats: Floats) -> Floats:
-    """Normalises first, as Blender does with interpolated quaternions."""
+    """Quaternions as matrices. They are normalised first, as Blender does with interpolated ones."""
     parts = np.ascontiguousarray(quats.reshape(-1, 4).T)
     scaled, products = parts / np.einsum("ij,ij->j", parts, parts), np.empty((10, parts.shape[1]))
     for part, first in enumerate(_ROWS.diagonal()):
@@ -93,7 +98,7 @@ def to_matrices(quats: Floats) -> Floats:
 
 
 def compose(a: Floats, b: Floats) -> Floats:
-    """As a @ b, by whichever is faster for the way that they lie in memory."""
+    """The matrix product a @ b, by whichever way is faster for how they lie in memory."""
     if any(each.ndim > 2 and min(each.strides[-2:]) == each.itemsize for each in (a, b)):
         return a @ b
     if b.ndim == 2:  # one product for each row of the batch
@@ -104,7 +109,7 @@ def compose(a: Floats, b: Floats) -> Floats:
 
 
 def from_matrices(matrices: Floats) -> Floats:
-    """The cells give the products of the quaternion's parts, and a row of those is a multiple of it."""
+    """Rotation matrices as quaternions. The cells give the parts' products, and a row of those is a multiple of it."""
     cells = np.moveaxis(matrices, (-2, -1), (0, 1)).reshape(9, -1)
     products = _PRODUCTS[:, :9] @ cells + _PRODUCTS[:, 9:]
     squares = products[_ROWS[range(4), range(4)]]
@@ -126,11 +131,12 @@ def exponential(rotvecs: Floats) -> Floats:
 
 
 def small_rotvecs(matrices: Floats) -> Floats:
-    """The axis times the sine of the angle, which for a small turn is its rotation vector."""
+    """The axis times the sine of the angle, which for a small rotation is its rotation vector."""
     return (matrices[..., [2, 0, 1], [1, 2, 0]] - matrices[..., [1, 2, 0], [2, 0, 1]]) / 2
 
 
 def about(axis: Floats, angles_rad: Floats) -> Floats:
+    """The matrices that rotate about a unit axis by these angles."""
     return exponential(angles_rad[..., None] * axis)
 
 
@@ -147,7 +153,7 @@ def angles_between(a: Floats, b: Floats) -> Floats:
 
 
 def slerped(key_times_s: Floats, key_rotvecs: Floats, times_s: Floats) -> Floats:
-    """Matrices between the keys. Beyond the first and the last they hold."""
+    """Rotation matrices by spherical interpolation between keys. Beyond the first and the last key they hold."""
     if len(key_times_s) == 1:
         return np.broadcast_to(exponential(key_rotvecs), (len(times_s), 3, 3))
     path = scipy.spatial.transform.Slerp(key_times_s, scipy.spatial.transform.Rotation.from_rotvec(key_rotvecs))
@@ -155,6 +161,7 @@ def slerped(key_times_s: Floats, key_rotvecs: Floats, times_s: Floats) -> Floats
 
 
 def nearest_rotation(matrices: Floats) -> Floats:
+    """The rotation closest to each matrix in the Frobenius norm."""
     u, _, vt = np.linalg.svd(matrices)
     u[..., 2] *= np.linalg.det(u @ vt)[..., None]
     return u @ vt
@@ -166,8 +173,10 @@ def cross_matrices(vectors: Floats) -> Floats:
 
 
 def transposed(matrices: Floats) -> Floats:
+    """The matrices transposed, which inverts rotations."""
     return np.swapaxes(matrices, -1, -2)
 
 
 def apply(matrices: Floats, vectors: Floats) -> Floats:
+    """Each matrix times its vector."""
     return np.einsum("...ij,...j->...i", matrices, vectors)

@@ -1,11 +1,7 @@
 """Filters and stretches of evenly sampled signals. Time is the first axis."""
 
 import numpy as np
-from scipy import fft, sparse
-from scipy.interpolate import BSpline, CubicSpline
-from scipy.linalg import solve_banded
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, spline_filter1d
-from scipy.sparse.linalg import spsolve
+import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Bools, Floats, Ints
 
@@ -20,25 +16,27 @@ def lowpass(signal: Floats, cutoff_hz: float, rate_hz: float, order: int = 4) ->
     if cutoff_hz >= 0.49 * rate_hz or len(signal) < 2:
         return signal
     rows, padding = np.moveaxis(signal, 0, -1), round(_PADDING_CYCLES * rate_hz / cutoff_hz)
-    size = fft.next_fast_len(len(signal) + 2 * padding, real=True)
+    size = scipy.fft.next_fast_len(len(signal) + 2 * padding, real=True)
     widths = [(0, 0)] * (signal.ndim - 1) + [(padding, size - padding - len(signal))]
     padded = np.pad(rows, widths, "reflect", reflect_type="odd")
     ramp = padded[..., :1] + (padded[..., -1:] - padded[..., :1]) * np.linspace(0, 1, size)  # so that its ends meet
-    gains = 1 / (1 + (np.tan(np.pi * fft.rfftfreq(size)) / np.tan(np.pi * cutoff_hz / rate_hz)) ** (2 * order))
-    filtered = fft.irfft(fft.rfft(padded - ramp) * gains, size) + ramp
+    gains = 1 / (1 + (np.tan(np.pi * scipy.fft.rfftfreq(size)) / np.tan(np.pi * cutoff_hz / rate_hz)) ** (2 * order))
+    filtered = scipy.fft.irfft(scipy.fft.rfft(padded - ramp) * gains, size) + ramp
     return np.moveaxis(filtered[..., padding : padding + len(signal)], -1, 0)
 
 
-def even_spline(values: Floats, step_s: float) -> BSpline:
+def even_spline(values: Floats, step_s: float) -> "scipy.interpolate.BSpline":
     """A cubic through even samples from time 0, level at its ends. It is built far sooner than a `CubicSpline`."""
-    coefficients = np.pad(spline_filter1d(values, axis=0), [(1, 1), (0, 0)], "reflect")
-    return BSpline.construct_fast(step_s * np.arange(-3.0, len(values) + 3), np.ascontiguousarray(coefficients), 3)
+    coefficients = np.pad(scipy.ndimage.spline_filter1d(values, axis=0), [(1, 1), (0, 0)], "reflect")
+    return scipy.interpolate.BSpline.construct_fast(
+        step_s * np.arange(-3.0, len(values) + 3), np.ascontiguousarray(coefficients), 3
+    )
 
 
 def spline_slopes(places: Floats, values: Floats) -> Floats:
     """Of the cubic spline through (places, columns) values, without building it. Its ends are not knots."""
     if len(places) < 4:
-        return np.asarray(CubicSpline(places, values)(places, 1))
+        return np.asarray(scipy.interpolate.CubicSpline(places, values)(places, 1))
     steps = np.diff(places)
     rises, bands = np.diff(values.T) / steps, np.zeros((3, len(places)))
     bands[0, 2:], bands[1, 1:-1], bands[2, :-2] = steps[:-1], 2 * (steps[:-1] + steps[1:]), steps[1:]
@@ -48,7 +46,7 @@ def spline_slopes(places: Floats, values: Floats) -> Floats:
         near, far = steps[end], steps[inner]
         bands[1, end], bands[band, inner] = far, near + far
         sides[:, end] = ((3 * near + 2 * far) * far * rises[:, end] + near**2 * rises[:, inner]) / (near + far)
-    return np.asarray(solve_banded((1, 1), bands, sides.T, overwrite_b=True, check_finite=False))
+    return np.asarray(scipy.linalg.solve_banded((1, 1), bands, sides.T, overwrite_b=True, check_finite=False))
 
 
 def stretches(mask: Bools) -> Ints:
@@ -67,23 +65,28 @@ def joined(spans: Floats, gap: float = 0.0) -> Floats:
 
 
 def smoothstep(x: Floats | float, zero_at: float, one_at: float) -> Floats:
+    """A cubic ramp from 0 to 1 between two values, which may be in either order."""
     u = np.clip((x - zero_at) / (one_at - zero_at), 0.0, 1.0)
     return u * u * (3 - 2 * u)
 
 
 def eased_places(places: Floats, leave_at: float = 0.0, arrive_at: float = 1.0) -> Floats:
-    """Fractional indices that linger at each whole one."""
+    """Fractional indices, eased so that they linger at each whole one."""
     return np.floor(places) + smoothstep(places - np.floor(places), leave_at, arrive_at)
 
 
 def blurred(signal: Floats, spread_s: float, rate_hz: float) -> Floats:
     """A Gaussian blur, which never overshoots."""
-    return np.asarray(gaussian_filter1d(signal, max(spread_s * rate_hz, 1e-3), axis=0, mode="nearest", truncate=3))
+    return np.asarray(
+        scipy.ndimage.gaussian_filter1d(signal, max(spread_s * rate_hz, 1e-3), axis=0, mode="nearest", truncate=3)
+    )
 
 
 def envelope(signal: Floats, spread_s: float, rate_hz: float) -> Floats:
     """A smooth curve that all but covers the signal."""
-    return blurred(maximum_filter1d(signal, 2 * round(1.5 * spread_s * rate_hz) + 1, axis=0), spread_s, rate_hz)
+    return blurred(
+        scipy.ndimage.maximum_filter1d(signal, 2 * round(1.5 * spread_s * rate_hz) + 1, axis=0), spread_s, rate_hz
+    )
 
 
 def softly_within(values: Floats, low: Floats | float, high: Floats | float, margin: Floats | float) -> Floats:
@@ -96,9 +99,9 @@ def bridged(values: Floats, known: Bools, fade_hz: float, rate_hz: float) -> Flo
     """The known values, with the rest as smooth as can be and fading to zero at about `fade_hz`."""
     result, free = np.where(known[:, None], values, 0.0), np.flatnonzero(~known)
     if len(free) and known.any():
-        bends = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], (len(known) - 2, len(known)))
-        cost = (bends.T @ bends + sparse.eye(len(known)) * (2 * np.pi * fade_hz / rate_hz) ** 4).tocsr()[free]
-        result[free] = spsolve(cost[:, free].tocsc(), -(cost @ result)).reshape(len(free), -1)
+        bends = scipy.sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], (len(known) - 2, len(known)))
+        cost = (bends.T @ bends + scipy.sparse.eye(len(known)) * (2 * np.pi * fade_hz / rate_hz) ** 4).tocsr()[free]
+        result[free] = scipy.sparse.linalg.spsolve(cost[:, free].tocsc(), -(cost @ result)).reshape(len(free), -1)
     return result
 
 

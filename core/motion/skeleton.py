@@ -21,7 +21,7 @@ class Skeleton:
     connected: frozenset[int] = frozenset()  # joints that cannot shift away from their parent
 
     def lineage(self, joint: int) -> list[int]:
-        """From the root down to `joint`."""
+        """The joints from the root down to `joint`."""
         joints = []
         while joint >= 0:
             joints.append(joint)
@@ -29,9 +29,11 @@ class Skeleton:
         return joints[::-1]
 
     def with_ancestors(self, joints: Iterable[int]) -> list[int]:
+        """The joints and all above them, parents first."""
         return sorted({ancestor for joint in joints for ancestor in self.lineage(joint)})
 
     def subtree(self, joint: int) -> list[int]:
+        """The joint and all below it."""
         inside = {joint}
         for other in range(joint + 1, len(self.names)):
             if self.parents[other] in inside:
@@ -39,6 +41,7 @@ class Skeleton:
         return sorted(inside)
 
     def top_bone(self, joint: int) -> int:
+        """The highest bone that the joint hangs from."""
         return next(each for each in self.lineage(joint) if self.names[each] != CARRIER)
 
     def shifting_joint(self, joint: int) -> int:
@@ -46,5 +49,6 @@ class Skeleton:
         return next(each for each in reversed(self.lineage(joint)) if each not in self.connected)
 
     def rest_offsets_m(self) -> Floats:
+        """(joints, 3): from each parent's head to its child's, at rest."""
         parents = np.array(self.parents)
         return self.heads_m - np.where(parents[:, None] < 0, 0.0, self.heads_m[parents])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..settings import UNITS_M
+from ..conventions import UNITS_M
 from .motion import Motion
 from .parts import Parts, limb
 from .skeleton import Skeleton
@@ -12,6 +12,7 @@ from .skeleton import Skeleton
 # Hip to ankle and shoulder to wrist of a 1.72 m adult: 49 % and 33 % of the height.
 _TYPICAL_M = {"legs": 0.845, "arms": 0.571}
 AS_GIVEN = "as given"
+MEASURED, UNKNOWN = "measured by the sensors", "unknown"
 ESTIMATED = "estimated for a figure of 1.72 m"
 _PLAUSIBLE_SIZES = (0.55, 1.35)  # relative to that adult: from a child to a very tall person
 
@@ -20,6 +21,11 @@ _PLAUSIBLE_SIZES = (0.55, 1.35)  # relative to that adult: from a child to a ver
 class Unit:
     length_m: float
     origin: str  # how it is known, in words for the user
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether sensors should measure it, where there are any."""
+        return self.origin in (UNKNOWN, ESTIMATED)
 
     def __str__(self) -> str:
         names = [name for name, length_m in UNITS_M.items() if np.isclose(length_m, self.length_m)]
@@ -41,12 +47,13 @@ def find_unit(skeleton: Skeleton, parts: Parts) -> Unit | None:
 
 
 def measured_unit(length_m: float) -> Unit:
-    """A measurement near a usual unit is that unit."""
+    """The unit for a measured length: a usual one if it lies near, or else the measurement itself."""
     usual = [each for each in UNITS_M.values() if abs(np.log(length_m / each)) < 0.2]
-    return Unit(usual[0] if usual else length_m, "measured by the sensors")
+    return Unit(usual[0] if usual else length_m, MEASURED)
 
 
 def scaled(motion: Motion, factor: float) -> Motion:
+    """The take with every length multiplied by `factor`."""
     skeleton = motion.skeleton
     resized = replace(skeleton, heads_m=skeleton.heads_m * factor, tips_m=skeleton.tips_m * factor)
     return replace(motion, skeleton=resized, offsets_m=motion.offsets_m * factor)

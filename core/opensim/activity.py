@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import TrueTakeError
+from ..formats.opensim.model import GROUND, Model, Muscle
 from ..formats.opensim.tables import Storage
 from ..motion.parts import Parts
 from ..motion.signals import smoothstep
 from .kinematics import listed
-from .model import GROUND, Model, Muscle
 from .paths import path_m
 from .rig import RestingModel
 from .segments import Segment, segment_axes

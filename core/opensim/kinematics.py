@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import TrueTakeError
+from ..formats.opensim.model import GROUND, Frame, Model, Values
 from ..formats.opensim.tables import Storage
 from ..motion.rotations import about
-from .model import GROUND, Frame, Model, Values
 
 _LARGEST_RAD = 2 * np.pi
 

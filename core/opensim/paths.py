@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..formats.opensim.model import Muscle
 from ..motion.rotations import apply
 from .kinematics import Poses
-from .model import Muscle
 from .wrapping import wrapped
 
 

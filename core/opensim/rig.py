@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..formats.opensim.model import GROUND, Model
 from ..motion.keys import standard_rate_hz
 from ..motion.motion import Motion
 from ..motion.rotations import apply, continuous, from_matrices, transposed
 from ..motion.skeleton import Skeleton
 from .kinematics import Poses, poses_of
-from .model import GROUND, Model
 
 TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 _HEEL_PAD_M = 0.02

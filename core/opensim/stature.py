@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ..arrays import Floats
+from ..formats.opensim.model import GROUND
 from ..motion.parts import Parts
-from .model import GROUND
 from .rig import RestingModel
 from .segments import segment_axes
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Floats
+from ..conventions import MOST_SAMPLES
 from ..errors import TrueTakeError
 from ..formats.opensim.osim import read_model
 from ..formats.opensim.tables import read_markers, read_storage
-from ..formats.sizes import MOST_SAMPLES
 from ..motion.motion import Motion
 from .activity import activation_columns, activations_of, covered
 from .glyphs import Glyphs, force_arrows, force_prefixes, marker_balls

@@ -6,8 +6,8 @@ That is exact for a cylinder and a sphere. An ellipsoid is treated as the sphere
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..formats.opensim.model import Obstacle
 from ..motion.rotations import transposed
-from .model import Obstacle
 
 _ARC_POINTS = 8
 

@@ -57,10 +57,10 @@ def act(driven: Driven, job: ActJob) -> Acted:
     )
     braced, aimed = mode_weights(job.channels["pressure"], settings, rate_hz)
     motion = _walked(following(motion, anatomy, poses, turns @ -Y, braced, settings.torso_lag_s), driven, job)
-    along = blended(motion.world_at_frames([head])[head].turns, turns @ anatomy.frames["head"].T, braced)
+    along = blended(motion.world_at_frames([head])[head].rotations, turns @ anatomy.frames["head"].T, braced)
     motion, prop, misses_m = holding(_with_head(motion, driven, along), anatomy, markers, side, turns, braced)
     skull = motion.world_at_frames([head])[head]
-    eyes = carried(Track(skull.turns @ anatomy.frames["head"], skull.positions_m), Track(np.eye(3), size * EYES_M))
+    eyes = carried(Track(skull.rotations @ anatomy.frames["head"], skull.positions_m), Track(np.eye(3), size * EYES_M))
     view, at_sight = sighted(eyes, carried(prop, markers.sight), aimed, settings, rate_hz)
     misses_m = misses_m[braced == 1]
     for name, own_m in zip(("main", "support"), misses_m.T, strict=True):
@@ -92,7 +92,7 @@ def _with_head(motion: Motion, driven: Driven, unsensed: Floats | None) -> Motio
     if motion is driven.motion or not {"head", "chest"} <= parts.keys():
         return motion
     head, chest = parts["head"], parts["chest"]
-    turns = driven.motion.world_at_frames([head])[head].turns if head in driven.mountings else unsensed
+    turns = driven.motion.world_at_frames([head])[head].rotations if head in driven.mountings else unsensed
     if turns is None:
         return motion
-    return with_sensed(motion, parts, {chest: motion.world_at_frames([chest])[chest].turns, head: turns})
+    return with_sensed(motion, parts, {chest: motion.world_at_frames([chest])[chest].rotations, head: turns})

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..drive.posing import repeated
 from ..errors import TrueTakeError
 from ..motion.motion import Motion
-from ..motion.posing import turned
+from ..motion.posing import rotated
 from ..motion.rotations import about, exponential, from_matrices, shortest_arc, to_matrices, to_rotvecs, transposed
 from .blending import blended, mixed
 
@@ -36,9 +36,9 @@ def nine_poses(pose: Motion, anatomy: Anatomy, side: str) -> Motion:
     turns = about(Z, -_YAW_RAD * GRID[:, 0]) @ about(X, -_PITCH_RAD * GRID[:, 1]) @ bladed
     rotvecs, world = to_rotvecs(from_matrices(body @ turns @ body.T)), pose.world_at_frames(spine)
     shares = {joint: place / len(spine) for place, joint in enumerate(spine, 1)}
-    return turned(
+    return rotated(
         repeated(pose, len(GRID), pose.rate_hz),
-        {joint: exponential(rotvecs * share) @ world[joint].turns for joint, share in shares.items()},
+        {joint: exponential(rotvecs * share) @ world[joint].rotations for joint, share in shares.items()},
     )
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..anatomy.contacts import foot_of
+from ..analysis.analysis import Analysis
+from ..analysis.feet import foot_of
 from ..anatomy.frames import Anatomy
 from ..anatomy.swing_twist import X, Y, Z
 from ..arrays import Floats
@@ -12,7 +13,7 @@ from ..drive.poses import facing_frame
 from ..drive.posing import repeated
 from ..errors import TrueTakeError
 from ..motion.motion import Motion
-from ..motion.posing import shifted, turned
+from ..motion.posing import rotated, shifted
 from ..motion.rotations import about, continuous, from_matrices
 from ..motion.signals import smoothstep
 from .limbs import LEG, length_m, reaching
@@ -67,8 +68,8 @@ def generated_walk(standing: Motion, anatomy: Anatomy, way: str) -> Motion:
     phases, still = np.linspace(0, 1, _SAMPLES + 1), standing.world_at_frames(anatomy.parts.values())
     waves, span_m = np.exp(2j * np.pi * phases), _STANCE * stride * leg_m
     hips = about(Z, 0.11 * direction[1] * waves.imag) @ about(Y, 0.05 * waves.real)
-    motion = turned(
-        repeated(standing, len(phases), _SAMPLES / stride_s), {pelvis: body @ hips @ body.T @ still[pelvis].turns}
+    motion = rotated(
+        repeated(standing, len(phases), _SAMPLES / stride_s), {pelvis: body @ hips @ body.T @ still[pelvis].rotations}
     )
     drops_m = leg_m * (0.012 + 0.05 * stride * waves.imag**2)
     motion = shifted(motion, pelvis, (np.outer(-0.025 * leg_m * waves.real, X) - np.outer(drops_m, Z)) @ body.T)
@@ -81,14 +82,13 @@ def generated_walk(standing: Motion, anatomy: Anatomy, way: str) -> Motion:
         joints = [anatomy.parts[f"{name}.{side}"] for name in LEG]
         bones = reaching(motion, anatomy, LEG, side, still[joints[2]].positions_m + path_m @ body.T, body @ -Y)
         pitches = about(body[:, 0], 0.35 * abs(direction[1]) * np.sin(np.pi * swung) ** 2 * (1.5 - 2 * swung))
-        motion = turned(motion, dict(zip(joints, [*bones, pitches @ still[joints[2]].turns], strict=True)))
+        motion = rotated(motion, dict(zip(joints, [*bones, pitches @ still[joints[2]].rotations], strict=True)))
     return motion
 
 
 def gait_of(loop: Motion, anatomy: Anatomy, way: str) -> Gait:
     """The loop may travel or stay on the spot, start on either foot and hold several strides."""
-    joints, points_m = lower_body(loop, anatomy), soles_m(loop, anatomy)
-    heights_m = points_m[..., 2].min(axis=2)
+    joints, heights_m = lower_body(loop, anatomy), soles_m(loop, anatomy)[..., 2].min(axis=2)
     lifts = np.fft.rfft(heights_m[:-1, 0] - heights_m[:-1, 1]) / (len(heights_m) - 1) if len(heights_m) > 4 else [0]
     if np.abs(lifts[1:]).max(initial=0) < 1e-3:
         raise TrueTakeError(f"The {way} walk does not lift its feet in turn: choose a walk loop, or clear it.")
@@ -96,14 +96,13 @@ def gait_of(loop: Motion, anatomy: Anatomy, way: str) -> Gait:
     travel_m = pelvis.positions_m[-1] - pelvis.positions_m[0]
     drift_m = np.outer(np.linspace(0, 1, len(heights_m)), travel_m)
     if np.linalg.norm(travel_m[:2]) < 0.05:  # on the spot, the ground passes under the lower foot
-        steps_m = np.diff(points_m.mean(axis=2), axis=0)[np.arange(len(heights_m) - 1), heights_m[1:].argmin(axis=1)]
-        travel_m = travel_m - np.median(steps_m, axis=0) * len(steps_m)
+        travel_m = travel_m + Analysis(loop, anatomy.parts).footing.missing_travel_m(loop.rate_hz)[-1]
     stride_m = float(np.linalg.norm(travel_m[:2])) / strides
     to_own = about(Z, np.arctan2(*WALKS[way][::-1]) - np.arctan2(travel_m[1], travel_m[0]))
     if stride_m < 0.02 or (to_own @ anatomy.segments(loop, ["pelvis"])["pelvis"].mean(axis=0))[0, 0] < 0.25:
         raise TrueTakeError(f"The {way} walk does not go that way: choose another action, or clear it.")
     sways_m, quats = (pelvis.positions_m - drift_m) @ to_own.T, loop.quats[:, joints]
-    quats[:, 0] = from_matrices(to_own @ pelvis.turns)
+    quats[:, 0] = from_matrices(to_own @ pelvis.rotations)
     lowest_m = heights_m.min(axis=1)
     columns = [
         (sways_m - sways_m.mean(axis=0))[:, :2],

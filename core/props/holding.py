@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..errors import TrueTakeError
 from ..motion.kinematics import Track
 from ..motion.motion import Motion
-from ..motion.posing import turned
+from ..motion.posing import rotated
 from ..motion.rotations import apply, transposed
 from ..motion.signals import smoothstep
 from .blending import blended, eased
@@ -53,19 +53,19 @@ def holding(motion: Motion, anatomy: Anatomy, markers: Markers, side: str, turns
 def _fists_m(motion: Motion, anatomy: Anatomy, side: str) -> Floats:
     joint, frame = anatomy.parts[f"hand.{side}"], anatomy.frames[f"hand.{side}"]
     hand = motion.world_at_frames([joint])[joint]
-    return hand.positions_m + apply(hand.turns, frame @ fist_m(side, size_of(motion, anatomy)))
+    return hand.positions_m + apply(hand.rotations, frame @ fist_m(side, size_of(motion, anatomy)))
 
 
 def _gripping(
     motion: Motion, anatomy: Anatomy, side: str, grip: Track, towards: Floats, weights: Floats, *, holds_on: bool
 ) -> Motion:
     """Each joint blends by itself, so that an elbow stays a hinge on the way."""
-    joints, hand = [anatomy.parts[f"{name}.{side}"] for name in ARM], grip.turns @ HAND_IN_GRIP
+    joints, hand = [anatomy.parts[f"{name}.{side}"] for name in ARM], grip.rotations @ HAND_IN_GRIP
     wrist_m = grip.positions_m - hand @ fist_m(side, size_of(motion, anatomy))
     new = [*reaching(motion, anatomy, ARM, side, wrist_m, towards), hand @ anatomy.frames[f"hand.{side}"].T]
     world = motion.world_at_frames(joints)
-    old = [world[joint].turns for joint in joints]
+    old = [world[joint].rotations for joint in joints]
     result = [blended(old[0], new[0], weights)]
     for k in (1, 2):
         result.append(result[-1] @ blended(transposed(old[k - 1]) @ old[k], transposed(new[k - 1]) @ new[k], weights))
-    return turned(motion, dict(zip(joints, [*result[:2], new[2] if holds_on else result[2]], strict=True)))
+    return rotated(motion, dict(zip(joints, [*result[:2], new[2] if holds_on else result[2]], strict=True)))

@@ -36,6 +36,7 @@ def reaching(
     middle_m = middle_joint_m(top_m, end_m, upper_m, lower_m, towards)
     hinge = np.cross(along, towards) * (1 if limb == ARM else -1)  # not from the bones, which may lie in line
     return [
-        frame_of(new_m, hinge) @ transposed(frame_of(apply(transposed(track.turns), old_m), anatomy.frames[name][:, 0]))
+        frame_of(new_m, hinge)
+        @ transposed(frame_of(apply(transposed(track.rotations), old_m), anatomy.frames[name][:, 0]))
         for name, track, old_m, new_m in zip(names, tracks, bones_m, (middle_m - top_m, end_m - middle_m), strict=False)
     ]

@@ -60,12 +60,12 @@ def fist_m(side: str, size: float) -> Floats:
 
 
 def carried(frame: Track, marker: Track) -> Track:
-    return Track(frame.turns @ marker.turns, frame.positions_m + apply(frame.turns, marker.positions_m))
+    return Track(frame.rotations @ marker.rotations, frame.positions_m + apply(frame.rotations, marker.positions_m))
 
 
 def turns_held_by(part: str, motion: Motion, anatomy: Anatomy, markers: Markers) -> Floats:
     """By a hand, or by a forearm for a straight wrist."""
-    return anatomy.segments(motion, [part])[part] @ (markers.main_grip.turns @ HAND_IN_GRIP).T
+    return anatomy.segments(motion, [part])[part] @ (markers.main_grip.rotations @ HAND_IN_GRIP).T
 
 
 def sensed_turns(

@@ -40,6 +40,6 @@ def camera_pieces(size: float) -> list[Piece]:
         box(DARK, (0, -0.282, sight_m - 0.05), (0.005, 0.004, 0.04)),
         (DARK, lens_m @ _AHEAD.T + (0, -0.295, 0.063), lens),
         (BRIGHT, frame_m * (1.5, 1, 1) @ _AHEAD.T + (0, -0.28, sight_m), frame),
-        *((DARK, handle_m @ grip.turns.T + grip.positions_m, handle) for grip in markers[:2]),
+        *((DARK, handle_m @ grip.rotations.T + grip.positions_m, handle) for grip in markers[:2]),
     ]
     return [(colour, size * vertices_m, quads) for colour, vertices_m, quads in pieces]

@@ -15,13 +15,13 @@ EYES_M = np.array([0.0, -0.12, 0.065])  # from the head's joint, and just clear 
 
 def sighted(eyes: Track, sight: Track, aimed: Floats, settings: PropSettings, rate_hz: float) -> tuple[Track, Floats]:
     """The view in a body's axes, and how far it is at the sight."""
-    arcs, away_rad = shortest_arc(eyes.turns @ -Y, sight.turns @ -Y), np.radians(settings.look_away_deg)
+    arcs, away_rad = shortest_arc(eyes.rotations @ -Y, sight.rotations @ -Y), np.radians(settings.look_away_deg)
     looking = smoothstep(np.linalg.norm(arcs, axis=-1), away_rad, away_rad / 2)
     weights = aimed * eased(looking, settings.blend_s, rate_hz)
-    turns = exponential(arcs * weights[:, None]) @ eyes.turns
+    turns = exponential(arcs * weights[:, None]) @ eyes.rotations
     # The horizon tilts as it does for the head. Straight up or down there is none.
-    rolls_rad = np.angle(_horizon(eyes.turns) * np.conj(_horizon(turns)))
-    steepest = np.maximum(np.abs(turns[:, 2, 1]), np.abs(eyes.turns[:, 2, 1]))
+    rolls_rad = np.angle(_horizon(eyes.rotations) * np.conj(_horizon(turns)))
+    steepest = np.maximum(np.abs(turns[:, 2, 1]), np.abs(eyes.rotations[:, 2, 1]))
     turns = turns @ about(Y, rolls_rad * smoothstep(steepest, 0.97, 0.85))
     return Track(turns, eyes.positions_m + weights[:, None] * (sight.positions_m - eyes.positions_m)), weights
 

@@ -11,7 +11,7 @@ from ..anatomy.swing_twist import Z
 from ..arrays import Floats
 from ..drive.poses import calibration_pose
 from ..motion.motion import Motion
-from ..motion.posing import shifted, turned
+from ..motion.posing import rotated, shifted
 from ..motion.rotations import about, apply, exponential, from_matrices, to_matrices, to_rotvecs, transposed
 from .blending import blended, eased, mixed
 from .gaits import gait_of, generated_walk, lower_body, soles_m
@@ -37,7 +37,7 @@ def walking(
 
     left = anatomy.segments(motion, ["pelvis"])["pelvis"][:, :, 0]
     facings, pelvis = about(Z, np.arctan2(left[:, 1], left[:, 0])), joints[0]
-    quats, before = motion.quats.copy(), motion.world_at_frames([pelvis])[pelvis].turns
+    quats, before = motion.quats.copy(), motion.world_at_frames([pelvis])[pelvis].rotations
     for place, joint in enumerate(joints[1:], 1):
         quats[:, joint] = from_matrices(blended(to_matrices(quats[:, joint]), turns[:, place], amounts))
     hips = blended(before, facings @ turns[:, 0], amounts)
@@ -45,7 +45,7 @@ def walking(
     parents, thighs = motion.skeleton.parents, [anatomy.parts[f"thigh.{side}"] for side in "LR"]
     upper = [j for j, parent in enumerate(parents) if j not in joints and parent in joints and parent not in thighs]
     world = motion.world_at_frames(upper)
-    walked = turned(replace(motion, quats=quats), {pelvis: hips} | {j: sway @ world[j].turns for j in upper})
+    walked = rotated(replace(motion, quats=quats), {pelvis: hips} | {j: sway @ world[j].rotations for j in upper})
 
     # Stride and cadence blend as the legs do, so that the feet keep pace with the ground.
     velocities_m_s = apply(facings[:, :2, :2], (amounts * cadences_hz)[:, None] * (shares * strides_m) @ _WAYS)

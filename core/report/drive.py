@@ -15,6 +15,7 @@ from ..drive.solve import Driven
 def drive_report(
     driven: Driven, sensors: Mapping[int, Attitude], settings: DriveSettings, prop: Mapping[str, float] | None = None
 ) -> dict[str, Any]:
+    """What a drive found, as plain data."""
     motion, pelvis = driven.motion, driven.anatomy.parts.get("pelvis", 0)
     path_m = motion.world_at_frames([pelvis])[pelvis].positions_m[:: max(round(motion.rate_hz / 2), 1), :2]
     travelled_m = float(np.linalg.norm(np.diff(path_m, axis=0), axis=1).sum())

@@ -9,15 +9,16 @@ from ..anatomy.joints import AXES, JOINTS
 from ..anatomy.sphere import sphere_facing
 from ..anatomy.tables import Limits
 from ..arrays import Floats, Ints
-from .globe import HEIGHT, WIDTH, Globe
-from .markup import Html, figure, joined, tag
-from .plot import Axis, Plot
+from ..page.globe import HEIGHT, WIDTH, Globe
+from ..page.markup import Html, figure, joined, tag
+from ..page.plot import Axis, Plot
 
 WHEN = {"before": "Source", "after": "Result"}
 ZONE_MARKS = {"inside": "h0", "near": "h0", "beyond": "m-2-2l4 4m0-4l-4 4"}  # the worst differs in shape too
 
 
 def joint_figures(name: str, joint: dict[str, Any], duration_s: float) -> Iterator[Html]:
+    """One joint's plots, from its entry in the report."""
     limits_deg = np.array([joint[axis]["limits_deg"] for axis in AXES])
     poses_deg = {when: np.array(joint["poses_deg"][when]) for when in WHEN}
     every_deg = np.concatenate(list(poses_deg.values()))

@@ -3,15 +3,13 @@
 A report stored by an earlier release lacks some keys, so each section draws what it finds.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from ..settings import SETTINGS
-from .data import Report
-from .markup import Html, joined, link, stacked, tag
-from .page_impacts import gains_section, impacts_section
-from .page_joints import drift_section, joints_section
-from .page_sensors import sensors_section
+from ..page.markup import Html, joined, link, stacked, tag
+from ..step import Report, Step
+from ..steps import PIPELINE, SETTINGS
+from .page_joints import joints_section
 from .page_verdict import verdict_section
 from .tissue import tissue_section
 
@@ -27,19 +25,22 @@ def _settings_section(report: Report) -> Html:
     return joined(tag("p", made_by), tag("dl", *(entry(*each) for each in report["settings"].items())))
 
 
+def _sections(steps: Iterable[Step]) -> dict[str, Callable[[Report], Html | None]]:
+    return {heading: section for step in steps for heading, section in step.chapter.sections.items()}
+
+
 # By heading, in the page's order. A section with nothing to show returns nothing, and is left out.
 SECTIONS: dict[str, Callable[[Report], Html | None]] = {
-    "Sensors": sensors_section,
-    "Impacts": impacts_section,
-    "Gains": gains_section,
+    **_sections(step for step in PIPELINE if step.needs_sensors),
     "Soft tissue": tissue_section,
     "Joints": joints_section,
-    "Drift": drift_section,
+    **_sections(step for step in PIPELINE if not step.needs_sensors),
     "Settings": _settings_section,
 }
 
 
 def page_of(report: Report) -> str:
+    """The report as one HTML page."""
     take, style = report["take"], (Path(__file__).parents[2] / "assets" / "report.css").read_text(encoding="utf-8")
     bodies = {heading: body for heading, section in SECTIONS.items() if (body := section(report))}
     header = tag(

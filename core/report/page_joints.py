@@ -3,20 +3,19 @@
 from typing import Any
 
 from ..anatomy.joints import AXES, JOINTS
-from .anatomy import NEAR_DEG
+from ..page.markup import Html, badge, folded, joined, key, lead, link, stacked, table, tag
+from ..step import Report
 from .concerns import is_still_outside
-from .data import Report
 from .joint_plots import WHEN, ZONE_MARKS, joint_figures
-from .markup import Html, badge, figure, folded, grid, joined, key, lead, link, stacked, table, tag
-from .plot import Axis, Plot
+from .joints import NEAR_DEG
 
 _ZONES = dict(zip(ZONE_MARKS, ("inside", f"outside, within {NEAR_DEG}°", f"beyond {NEAR_DEG}°"), strict=True))
 _KEY = {"before": "source", "after": "result", "allowed": "allowed", **_ZONES}
 _SHAPES = {"allowed": "M2 1h20v10H2z", **{css: f"M12 6{mark}" for css, mark in ZONE_MARKS.items()}}
-_LEAST_DRIFT_DEG = 0.5
 
 
 def joints_section(report: Report) -> Html | None:
+    """The table of excursions, and each joint's plots."""
     if not (joints := report["joints"]):
         return None
     joints = dict(sorted(joints.items(), key=lambda item: -item[1]["mean_shift_deg"]))
@@ -78,28 +77,3 @@ def _joint(name: str, joint: dict[str, Any], duration_s: float, *, is_open: bool
 
 def _bar(shares: list[float]) -> Html:
     return tag("span", *(tag("i", css=css, style=f"flex:{each}") for css, each in zip(_ZONES, shares, strict=True)))
-
-
-def drift_section(report: Report) -> Html | None:
-    if not (drift := report.get("drift")):
-        return None
-    turned_deg = {part: each for part, each in drift["turned_deg"].items() if max(each) >= _LEAST_DRIFT_DEG}
-    if not turned_deg:
-        return lead(f"Align turned no segment by as much as {_LEAST_DRIFT_DEG:g}°.")
-    heights = Axis.around(list(turned_deg.values()), "degrees", from_zero=True)
-    plot = Plot(Axis(0, report["take"]["duration_s"], "s"), heights, 220, 124)
-    figures = (
-        figure(
-            part.replace("_", " ").replace(".", " ").title(),
-            plot.drawn("The turn over time", plot.line("after bold", drift["times_s"], each)),
-            f" · {each[0]:.1f}° → {each[-1]:.1f}°",
-        )
-        for part, each in sorted(turned_deg.items(), key=lambda item: -max(item[1]))
-    )
-    reading = (
-        "How far Align turned each segment over the take. A level line suggests a sensor that sat askew, and a sloping "
-        f"one a sensor that drifted. Segments turned by less than {_LEAST_DRIFT_DEG:g}° are left out."
-    )
-    if report["take"]["duration_s"] <= report["settings"]["align_window_s"]:
-        reading += " This take fits in one alignment window, so a change over time cannot show."
-    return joined(lead(reading), grid(figures, "small"))

@@ -4,14 +4,16 @@ import re
 from collections.abc import Iterator
 
 from ..anatomy.joints import AXES
-from .concerns import concerns_of, counted
-from .data import Report
-from .markup import Html, joined, link, tag
+from ..page.markup import Html, counted, joined, link, tag
+from ..step import Report
+from ..steps import PIPELINE
+from .concerns import concerns_of
 
 _MOST_LINKS = 12
 
 
 def verdict_section(report: Report) -> Html:
+    """The cards at the top of the page."""
     places = dict(concerns_of(report))
     sentences = report.get("needs_look", list(places))
     if sentences:
@@ -36,18 +38,7 @@ def _links(places: list[tuple[str, str]]) -> Html:
 
 
 def _found(report: Report) -> Iterator[str]:
-    if impacts := report["impacts"]:
-        hardest = max(impacts, key=lambda each: each["peak_m_s2"]["measured"])
-        yield (
-            f"{counted(len(impacts), 'impact')}, from {counted(len(report['sensors']), 'sensor')}. The hardest is "
-            f"{hardest['peak_m_s2']['measured']:.0f} m/s², at frame {hardest['frame']:.0f}."
-        )
-        words = {"added": "added by hand", "accepted": "accepted", "mute": "rejected"}
-        counts = {word: sum(each.get(key, False) for each in impacts) for key, word in words.items()}
-        if any(counts.values()):
-            yield f"Of these: {', '.join(f'{count} {word}' for word, count in counts.items() if count)}."
+    yield from (sentence for step in PIPELINE[::-1] for sentence in step.chapter.found(report))
     if joints := report["joints"].values():
         past = sum(any(joint[axis]["share_outside"]["before"] for axis in AXES) for joint in joints)
         yield f"{past or 'None'} of {counted(len(joints), 'joint')} went past the limits."
-    if feet := report["feet"]:
-        yield f"{counted(len(feet['contacts']), 'foot contact')} with the ground."

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..page.markup import Html, figure, joined, key, lead, table
+from ..page.plot import Axis, Plot
+from ..page.thinning import peaks_in_bins, rounded
 from ..tissue.settings import TissueSettings
 from ..tissue.shapes import Shaking
-from .markup import Html, figure, joined, key, lead, table
-from .plot import Axis, Plot
-from .thinning import peaks_in_bins, rounded
 
 _MOST_POINTS = 600
 
@@ -32,6 +32,7 @@ def tissue_report(shaking: Shaking, settings: TissueSettings, share_kept: float)
 
 
 def tissue_verdict(tissue: Mapping[str, Any]) -> str:
+    """How the flesh answered, in a sentence."""
     before_cm, after_cm = tissue["before_cm"], tissue["after_cm"]
     if after_cm is None:
         return f"The flesh swings by up to {before_cm:.1f} cm."
@@ -39,6 +40,7 @@ def tissue_verdict(tissue: Mapping[str, Any]) -> str:
 
 
 def tissue_section(report: Mapping[str, Any]) -> Html | None:
+    """The soft tissue's figures and plots."""
     if not (tissue := report.get("tissue")):
         return None
     curves, duration_s, settings = tissue["over_time_mm"], report["take"]["duration_s"], tissue["settings"]

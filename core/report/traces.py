@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import TrueTakeError
-from ..pipeline import Outcome
+from ..pipeline import Correction
+from ..review import restoration_of
 
 _CHANNELS = [f"{kind}_{axis} ({unit})" for kind, unit in (("acc", "m/s^2"), ("gyr", "rad/s")) for axis in "xyz"]
 _CHUNK = 50_000
 
 
-def write_traces(outcome: Outcome, path: Path) -> None:
+def write_traces(outcome: Correction, path: Path) -> None:
     """One row for each sample, on the take's clock and in its bone's axes."""
-    if not outcome.sensors:
+    if (done := restoration_of(outcome)) is None:
         raise TrueTakeError(
             "Traces come from the impacts step, which did not run: add a sensor log, and include that step."
         )
@@ -27,7 +28,7 @@ def write_traces(outcome: Outcome, path: Path) -> None:
                 *(f"{which} {each}" for which in ("measured", "source", "result") for each in _CHANNELS),
             ]
         )
-        for sensor in outcome.sensors:
+        for sensor in done.restorer.sensors:
             times_s = sensor.calibration.take_times_s(sensor.trace.times_s)
             inside = np.flatnonzero((times_s >= 0) & (times_s <= outcome.motion.duration_s) & sensor.trace.present)
             for rows in np.array_split(inside, len(inside) // _CHUNK + 1):

@@ -25,7 +25,7 @@ from ..motion.rotations import (
 )
 from ..motion.signals import lowpass, rms
 from .sensor import Calibration, Known
-from .site import Site, felt
+from .site import Site, imu_readings
 from .trace import ACC, GYRO, Trace
 
 _RATE_HZ = 100.0
@@ -62,6 +62,7 @@ class Fit:
     match: float
 
     def confidences(self) -> dict[str, float]:
+        """From 0 to 1, how well each fitted field is known."""
         return {name: 1 / (1 + (size / _UNKNOWNS[name].tolerance) ** 2) for name, size in self.uncertainties.items()}
 
 
@@ -72,12 +73,12 @@ class Calibrator:
         world = motion.world(site.joints, times_s)
         head = site.track(skeleton, world, np.zeros(3))
         # The acceleration is linear in the lever arm, which each bone turns by its share.
-        carrying = sum(weight * world[joint].turns for joint, weight in site.weights)
-        per_lever = compose(transposed(head.turns[1:-1]), np.diff(carrying, 2, axis=0)) * _RATE_HZ**2
+        carrying = sum(weight * world[joint].rotations for joint, weight in site.weights)
+        per_lever = compose(transposed(head.rotations[1:-1]), np.diff(carrying, 2, axis=0)) * _RATE_HZ**2
         edge = int(min(_EDGE_S * _RATE_HZ, len(times_s) / 6))
         kept = slice(edge, len(times_s) - 2 - edge, _STRIDE)
         self._times_s = times_s[1:-1][kept]
-        self._at_head = lowpass(felt(head, 1 / _RATE_HZ, trace.log.has_gravity), _BAND_HZ, _RATE_HZ)[kept]
+        self._at_head = lowpass(imu_readings(head, 1 / _RATE_HZ, trace.log.has_gravity), _BAND_HZ, _RATE_HZ)[kept]
         self._per_lever = np.pad(lowpass(per_lever, _BAND_HZ, _RATE_HZ)[kept], [(0, 0), (0, 3), (0, 0)])
         self._midway_m = (skeleton.tips_m[site.joint] - skeleton.heads_m[site.joint]) / 2
         self._trace, self._measured = trace, trace.smoothed(_BAND_HZ, _BAND_HZ)
@@ -87,6 +88,7 @@ class Calibrator:
         self._sound = replace(trace, present=minimum_filter1d(mostly_there, reach))
 
     def fit(self, near_offset_s: float, known: Known) -> Fit:
+        """The calibration that best explains the log, starting from this offset and keeping what is `known`."""
         given = {name: value for name, value in asdict(known).items() if value is not None}
         names = [name for name in _UNKNOWNS if name not in given]
         if not self._trace.has_gyro and "gyro_bias_rad_s" in names:
@@ -132,7 +134,7 @@ class Calibrator:
         return from_matrices(nearest_rotation(np.sum(products, axis=0)))
 
     def _linearised(self, guess: Calibration) -> tuple[Floats, Floats]:
-        """Measured minus predicted, and its derivatives, in units of the misfit that remains."""
+        """Measured minus predicted, and its derivatives, in units of the residual that remains."""
         inside = self._overlap(guess)
         times_s, mount = self._times_s[inside], to_matrices(guess.mount)
         measured, predicted = self._compared(guess, inside)
@@ -157,7 +159,7 @@ class Calibrator:
         return np.r_[0.0, guess.drift_ppm, np.zeros(3), lever_m, guess.acc_bias_m_s2, guess.gyro_bias_rad_s]
 
     def _match(self, guess: Calibration) -> float:
-        """One minus the misfit's share of the two signals' motion."""
+        """One minus the residual's share of the two signals' motion."""
         measured, predicted = self._compared(guess, self._overlap(guess))
         shares = [
             rms(measured[:, k] - predicted[:, k]) ** 2

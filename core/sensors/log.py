@@ -1,9 +1,9 @@
 """What one inertial sensor recorded, in its own axes and on its own clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Floats
 
@@ -29,6 +29,12 @@ class ImuLog:
     def rate_hz(self) -> float:
         return sample_rate_hz(self.times_s)
 
+    def as_stored(self) -> "ImuLog":
+        """Rounded to single precision as a .blend keeps it, so that a saved take is corrected to the same result."""
+        whole_s, parts_s = np.divmod(self.times_s, 1)
+        acc, gyro = (v if v is None else v.astype(np.float32).astype(float) for v in (self.acc_m_s2, self.gyro_rad_s))
+        return replace(self, times_s=whole_s + parts_s.astype(np.float32), acc_m_s2=acc, gyro_rad_s=gyro)  # type: ignore[arg-type]
+
 
 def sample_rate_hz(times_s: Floats) -> float:
     """The mean of the ordinary steps: gaps do not count, and rounded time stamps even out."""
@@ -40,6 +46,6 @@ def shows_gravity(acc_m_s2: Floats, rate_hz: float) -> bool:
     """Over a second or two a body's own acceleration averages out, and gravity does not."""
     if np.mean(np.abs(np.linalg.norm(acc_m_s2, axis=1) - GRAVITY_M_S2) < 0.1 * GRAVITY_M_S2) > 0.4:
         return True  # also when it tumbles
-    steady = uniform_filter1d(acc_m_s2, max(round(1.5 * rate_hz), 1), axis=0)
+    steady = scipy.ndimage.uniform_filter1d(acc_m_s2, max(round(1.5 * rate_hz), 1), axis=0)
     sizes = np.linalg.norm(steady, axis=1)[acc_m_s2.any(axis=1)]  # some sensors write zeros until they wake
     return bool(len(sizes) and np.percentile(sizes, 20) > GRAVITY_M_S2 / 2)

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import TrueTakeError
-from ..forking import in_threads
-from ..impact.doubts import LOOSE_MATCH, UNSURE_OFFSET
+from ..executor import SERIAL, Executor
 from ..motion.motion import Motion
 from ..motion.parts import Parts
 from ..motion.posing import excerpt
@@ -17,15 +16,15 @@ from ..motion.skeleton import CARRIER
 from ..progress import Work
 from .calibration import Calibrator, Fit
 from .log import ImuLog
-from .sensor import PlacedSensor, Sensor
+from .sensor import LOOSE_MATCH, UNSURE_OFFSET, PlacedSensor, Sensor
 from .site import Site
 from .sync import Agreement, SlowLog, Survey
 from .trace import Trace, trace_of
 
 _SHORTEST_S = 0.5
 _LEAST_MATCH = 0.6
-_RIVAL_MISFIT = 0.5  # another bone takes a log when it leaves less than this share of the misfit
-_NEGLIGIBLE_MISFIT = 0.005
+_RIVAL_RESIDUAL = 0.5  # another bone takes a log when it leaves less than this share of the residual
+_NEGLIGIBLE_RESIDUAL = 0.005
 _SURE_MATCH, _LIVELIEST_S = 0.95, 30.0  # a long take's other bones are tried only on this much of it
 
 
@@ -38,12 +37,17 @@ class _Candidate:
     calibrator: Calibrator
 
 
-def place_sensors(motion: Motion, parts: Parts, sensors: Sequence[Sensor], sync: str) -> Work[list[PlacedSensor]]:
+def place_sensors(
+    motion: Motion, parts: Parts, sensors: Sequence[Sensor], sync: str, executor: Executor = SERIAL
+) -> Work[list[PlacedSensor]]:
+    """Each sensor with its clock, mounting, lever arm and bias fitted to the take."""
+    if not sensors:
+        raise TrueTakeError("Impacts come from sensors, and there is none: add a log (--imu PART=LOG).")
     _check_durations(motion, [sensor.log for sensor in sensors])
     survey = Survey(motion)
     groups = [[each] for each in sensors] if sync == "each" else [list(sensors)]
     jobs = [partial(_place_group, group, survey, parts, motion, sync) for group in groups]
-    placed = yield from in_threads(jobs, "Syncing the sensors")
+    placed = yield from executor.run(jobs, "Syncing the sensors")
     return [sensor for group in placed for sensor in group]
 
 
@@ -52,7 +56,7 @@ def _place_group(
 ) -> list[PlacedSensor]:
     group = []
     for sensor in sensors:
-        bone, options = survey.felt_at(sensor.site, sensor.log.has_gravity), []
+        bone, options = survey.readings_at(sensor.site, sensor.log.has_gravity), []
         for log in _readings_of(sensor.log):
             slow = SlowLog(trace := trace_of(log))
             options.append((trace, slow, slow.agreement(bone)))
@@ -72,12 +76,12 @@ def wearers(motion: Motion, parts: Parts, logs: Sequence[ImuLog]) -> list[int]:
     choices = parts or {name: joint for joint, name in enumerate(motion.skeleton.names) if name != CARRIER}
     survey, joints = Survey(motion), []
     for log in logs:
-        misfits = _misfits(SlowLog(trace_of(log)), log, survey, choices)
-        if 1 - min(misfits.values()) < _LEAST_MATCH:
+        residuals = _residuals(SlowLog(trace_of(log)), log, survey, choices)
+        if 1 - min(residuals.values()) < _LEAST_MATCH:
             raise TrueTakeError(
                 f"{log.name} moves like no part of this take: check the file, or say where it was worn."
             )
-        joints.append(choices[min(misfits, key=misfits.__getitem__)])
+        joints.append(choices[min(residuals, key=residuals.__getitem__)])
     return joints
 
 
@@ -95,8 +99,10 @@ def _check_durations(motion: Motion, logs: Sequence[ImuLog]) -> None:
             raise TrueTakeError(f"{name} lasts only {duration_s:.2f} s: use at least {_SHORTEST_S} s, to sync by.")
 
 
-def _misfits(slow: SlowLog, log: ImuLog, survey: Survey, choices: Parts) -> dict[str, float]:
-    agreements = {name: slow.agreement(survey.felt_at(Site(joint), log.has_gravity)) for name, joint in choices.items()}
+def _residuals(slow: SlowLog, log: ImuLog, survey: Survey, choices: Parts) -> dict[str, float]:
+    agreements = {
+        name: slow.agreement(survey.readings_at(Site(joint), log.has_gravity)) for name, joint in choices.items()
+    }
     return {name: float(1 - each.match[each.best]) for name, each in agreements.items()}
 
 
@@ -151,18 +157,21 @@ def _on_one_clock(members: Sequence[tuple[_Candidate, float]], fits: Sequence[Fi
 def _check_belongs(candidate: _Candidate, placed: PlacedSensor, survey: Survey, parts: Parts, motion: Motion) -> None:
     log, own, names = candidate.sensor.log, candidate.sensor.site, motion.skeleton.names
     rivals = {part: joint for part, joint in parts.items() if joint not in (own.joint, *own.joints)}
-    own_misfit = 1 - candidate.agreement.match[candidate.agreement.best]
-    if rivals and min(own_misfit * _RIVAL_MISFIT, 1 - placed.match) > _NEGLIGIBLE_MISFIT:
+    own_residual = 1 - candidate.agreement.match[candidate.agreement.best]
+    if rivals and min(own_residual * _RIVAL_RESIDUAL, 1 - placed.match) > _NEGLIGIBLE_RESIDUAL:
         slow = candidate.slow
         if placed.match > _SURE_MATCH and motion.duration_s > 2 * _LIVELIEST_S:  # then its place in the take is known
             start_s = slow.liveliest_s(_LIVELIEST_S)
             first = round(float(placed.calibration.take_times_s(np.array(start_s))) * motion.rate_hz)
             if 0 <= first <= len(motion.quats) - (count := round(_LIVELIEST_S * motion.rate_hz)):
                 survey, slow = Survey(excerpt(motion, slice(first, first + count))), slow.excerpt(start_s, _LIVELIEST_S)
-                own_misfit = _misfits(slow, log, survey, {"": own.joint})[""]
-        misfits = _misfits(slow, log, survey, rivals)
-        part = min(misfits, key=misfits.__getitem__)
-        if misfits[part] + _NEGLIGIBLE_MISFIT < _RIVAL_MISFIT * own_misfit and 1 - misfits[part] > LOOSE_MATCH:
+                own_residual = _residuals(slow, log, survey, {"": own.joint})[""]
+        residuals = _residuals(slow, log, survey, rivals)
+        part = min(residuals, key=residuals.__getitem__)
+        if (
+            residuals[part] + _NEGLIGIBLE_RESIDUAL < _RIVAL_RESIDUAL * own_residual
+            and 1 - residuals[part] > LOOSE_MATCH
+        ):
             raise TrueTakeError(
                 f"{log.name} moves like {part} ({names[parts[part]]}), not like {names[own.joint]}: "
                 f"put it on {part}, or set its offset by hand if you are sure."

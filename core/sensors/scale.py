@@ -1,4 +1,4 @@
-"""Measures a take's unit of length against its sensors, which feel metres."""
+"""Measures a take's unit of length against its sensors, which measure metres."""
 
 from collections.abc import Sequence
 
@@ -21,10 +21,10 @@ _LEAST_MATCH, _LEAST_CONTRAST = 0.7, 0.004
 def length_factor(motion: Motion, sensors: Sequence[Sensor]) -> float | None:
     """What the take's lengths must be multiplied by. None where no sensor moves enough to say."""
     motion, found = excerpt(motion, slice(round(_LOOKED_AT_S * motion.rate_hz))), []
-    for sensor in sensors[:3]:
+    for sensor in sensors[:3] if motion.duration_s > 1 else ():
         trace, survey = trace_of(sensor.log), Survey(motion)
-        slow, bone = SlowLog(trace), survey.felt_at(sensor.site, has_gravity=False)
-        gravity = survey.felt_at(sensor.site, sensor.log.has_gravity) - bone
+        slow, bone = SlowLog(trace), survey.readings_at(sensor.site, has_gravity=False)
+        gravity = survey.readings_at(sensor.site, sensor.log.has_gravity) - bone
         rough = [
             slow.agreement(gravity + bone * np.where(np.arange(6) < ACC.stop, factor, 1.0)) for factor in _ROUGH_FACTORS
         ]

@@ -1,7 +1,7 @@
 """A sensor as the user gives it, and as it is once placed in the take."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from ..motion.motion import Motion
 from ..motion.rotations import to_matrices
 from ..motion.skeleton import Skeleton
 from .log import ImuLog
-from .site import STENCIL_STEP_S, Site, felt, stencil
+from .site import STENCIL_STEP_S, Site, imu_readings, stencil
 from .trace import ACC, GYRO, Trace
+
+LOOSE_MATCH, UNSURE_OFFSET = 0.75, 0.3  # below these, all of a sensor's impacts are in doubt
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,13 @@ class Sensor:
     log: ImuLog
     site: Site
     known: Known = field(default_factory=Known)
+    skin: str | None = None  # the mesh that it rides on
+    is_stored: bool = False  # it was read from a rig, and not from a log
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """The name itself, or else with the first number that no other sensor has."""
+    return next(each for each in (name, *(f"{name} {n}" for n in range(2, len(taken) + 3))) if each not in taken)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +54,11 @@ class Calibration:
     gyro_bias_rad_s: Floats
 
     def log_times_s(self, take_times_s: Floats) -> Floats:
+        """The log's times at these times of the take."""
         return self.offset_s + take_times_s * (1 + self.drift_ppm * 1e-6)
 
     def take_times_s(self, log_times_s: Floats) -> Floats:
+        """The take's times at these times of the log."""
         return (log_times_s - self.offset_s) / (1 + self.drift_ppm * 1e-6)
 
     def on_bone(self, readings: Floats) -> Floats:
@@ -55,15 +66,6 @@ class Calibration:
         to_bone = to_matrices(self.mount).T
         acc, gyro = readings[..., ACC] - self.acc_bias_m_s2, readings[..., GYRO] - self.gyro_bias_rad_s
         return np.concatenate([acc @ to_bone, gyro @ to_bone], axis=-1)
-
-
-class Placement(NamedTuple):
-    """What was found out about a `PlacedSensor`, without its samples."""
-
-    calibration: Calibration
-    confidences: dict[str, float]
-    match: float
-    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,14 +78,11 @@ class PlacedSensor:
     match: float  # the share of the take's slow motion that the log agrees with
     notes: tuple[str, ...] = ()
 
-    @property
-    def placement(self) -> Placement:
-        return Placement(self.calibration, self.confidences, self.match, self.notes)
-
-    def felt_in(self, skeleton: Skeleton, world: Tracks) -> Floats:
+    def readings_in(self, skeleton: Skeleton, world: Tracks) -> Floats:
         """What this sensor would read, in its bone's axes, from tracks sampled on a `stencil`."""
         track = self.site.track(skeleton, world, self.calibration.lever_m)
-        return felt(track, STENCIL_STEP_S, self.trace.log.has_gravity)[0]
+        return imu_readings(track, STENCIL_STEP_S, self.trace.log.has_gravity)[0]
 
     def predicted(self, motion: Motion, times_s: Floats) -> Floats:
-        return self.felt_in(motion.skeleton, motion.world(self.site.joints, stencil(times_s)))
+        """(times, 6): what this sensor would read on the take, in its bone's axes."""
+        return self.readings_in(motion.skeleton, motion.world(self.site.joints, stencil(times_s)))

@@ -32,25 +32,26 @@ class Site:
     def carried_m(self, skeleton: Skeleton, world: Tracks, lever_m: Floats, joint: int) -> Floats:
         """Where the sensor would be if `joint` alone carried it."""
         reach_m = skeleton.heads_m[self.joint] + lever_m - skeleton.heads_m[joint]
-        return world[joint].positions_m + world[joint].turns @ reach_m
+        return world[joint].positions_m + world[joint].rotations @ reach_m
 
     def track(self, skeleton: Skeleton, world: Tracks, lever_m: Floats) -> Track:
+        """The sensor's orientation and position in the world, from those of its bones."""
         if not self.skin_weights:
-            return Track(world[self.joint].turns, self.carried_m(skeleton, world, lever_m, self.joint))
-        turns = np.sum([weight * world[joint].turns for joint, weight in self.weights], axis=0)
+            return Track(world[self.joint].rotations, self.carried_m(skeleton, world, lever_m, self.joint))
+        rotations = np.sum([weight * world[joint].rotations for joint, weight in self.weights], axis=0)
         points = [weight * self.carried_m(skeleton, world, lever_m, joint) for joint, weight in self.weights]
-        return Track(nearest_rotation(turns), np.sum(points, axis=0))
+        return Track(nearest_rotation(rotations), np.sum(points, axis=0))
 
 
 def stencil(times_s: Floats) -> Floats:
-    """(3, times): each time between two close neighbours, for `felt` to differentiate over."""
+    """(3, times): each time between two close neighbours, for `imu_readings` to differentiate over."""
     return times_s + STENCIL_STEP_S * np.array([[-1.0], [0.0], [1.0]])
 
 
-def felt(track: Track, step_s: float, has_gravity: bool) -> Floats:
-    """(times - 2, ..., 6): specific force and rotation rate in the track's own axes, at all its inner times."""
-    turns, positions_m = track
+def imu_readings(track: Track, step_s: float, has_gravity: bool) -> Floats:
+    """What an ideal IMU reads: (times - 2, ..., 6) specific force and angular velocity, in the track's own axes."""
+    rotations, positions_m = track
     acc = np.diff(positions_m, 2, axis=0) / step_s**2 + UP_M_S2 * has_gravity
-    steps = small_rotvecs(compose(transposed(turns[:-1]), turns[1:]))
+    steps = small_rotvecs(compose(transposed(rotations[:-1]), rotations[1:]))
     gyro = (steps[:-1] + steps[1:]) / (2 * step_s)
-    return np.concatenate([apply(transposed(turns[1:-1]), acc), gyro], axis=-1)
+    return np.concatenate([apply(transposed(rotations[1:-1]), acc), gyro], axis=-1)

@@ -1,7 +1,7 @@
 """Finds roughly where a log lies in a take, whichever way round the sensor sat.
 
 At every lag at once, the log's slow motion is turned by the rotation that suits that lag best and laid over what
-the bone would have felt. Vectors tell a left foot from a right one and one stride from the next; lengths do not.
+the bone would have measured. Vectors tell a left foot from a right one and one stride from the next; lengths do not.
 """
 
 from copy import copy
@@ -14,7 +14,7 @@ from scipy import fft
 from ..arrays import Floats
 from ..motion.motion import Motion
 from ..motion.signals import lowpass
-from .site import Site, felt
+from .site import Site, imu_readings
 from .trace import ACC, GYRO, Trace
 
 _RATE_HZ = 25.0
@@ -37,6 +37,7 @@ class Agreement:
         return int(np.argmax(self.explained))
 
     def at(self, offsets_s: Floats) -> "Agreement":
+        """The agreement interpolated at other offsets."""
         curves = (np.interp(offsets_s, self.offsets_s, y, left=0, right=0) for y in (self.explained, self.match))
         return Agreement(offsets_s, *curves)
 
@@ -54,12 +55,12 @@ class Survey:
     def __init__(self, motion: Motion) -> None:
         self._motion = motion
         self._times_s = np.arange(0, motion.duration_s, 1 / _RATE_HZ)
-        self.felt_at = cache(self._felt_at)
+        self.readings_at = cache(self._readings_at)
 
-    def _felt_at(self, site: Site, has_gravity: bool) -> Floats:
+    def _readings_at(self, site: Site, has_gravity: bool) -> Floats:
         skeleton = self._motion.skeleton
         midway_m = (skeleton.tips_m[site.joint] - skeleton.heads_m[site.joint]) / 2
-        values = felt(
+        values = imu_readings(
             site.track(skeleton, self._motion.world(site.joints, self._times_s), midway_m), 1 / _RATE_HZ, has_gravity
         )
         return lowpass(np.pad(values, ((1, 1), (0, 0)), "edge"), _BAND_HZ, _RATE_HZ)
@@ -81,12 +82,13 @@ class SlowLog:
         return int(np.argmax(totals[count:] - totals[:-count])) / _RATE_HZ if len(totals) > count else 0.0
 
     def excerpt(self, start_s: float, duration_s: float) -> "SlowLog":
+        """A stretch of the log."""
         part, rows = copy(self), slice(round(start_s * _RATE_HZ), round((start_s + duration_s) * _RATE_HZ))
         part._present, part._values = self._present[rows], self._values[rows]
         return part
 
     def agreement(self, bone: Floats) -> Agreement:
-        """`bone` is what `Survey.felt_at` gives."""
+        """How well the log agrees at every offset with a bone's readings, as `Survey.readings_at` gives them."""
         lags = np.arange(1 - len(bone), len(self._values))
         size = fft.next_fast_len(len(lags), real=True)
         whole = np.ones(len(bone))

@@ -1,9 +1,10 @@
 """A log made fit for filtering: evenly sampled, with its gaps marked and its clipped peaks rounded out."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from scipy.interpolate import BSpline, CubicSpline
+import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Bools, Floats
 from ..motion.signals import even_spline, lowpass
@@ -23,7 +24,7 @@ class Trace:
     values: Floats  # (samples, 6): acceleration, then rotation rate, which is zero with no gyroscope
     present: Bools  # (samples,): False within a gap
     clipped: Floats  # (samples, 6): +1 or -1 where the true value lies beyond the sensor's range, else 0
-    _splines: dict[tuple[float, float], BSpline] = field(default_factory=dict, init=False, repr=False)
+    _splines: dict[tuple[float, float], Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def has_gyro(self) -> bool:
@@ -33,7 +34,7 @@ class Trace:
     def times_s(self) -> Floats:
         return np.arange(len(self.values)) / self.rate_hz
 
-    def smoothed(self, acc_hz: float, gyro_hz: float) -> BSpline:
+    def smoothed(self, acc_hz: float, gyro_hz: float) -> "scipy.interpolate.BSpline":
         """The values over the log's time, without what is faster than these frequencies."""
         if (acc_hz, gyro_hz) not in self._splines:
             bands = ((ACC, acc_hz), (GYRO, gyro_hz))
@@ -50,6 +51,7 @@ class Trace:
 
 
 def trace_of(log: ImuLog) -> Trace:
+    """The log evenly resampled, with its gaps and its clipped samples marked."""
     raw = np.zeros((len(log.times_s), 6), order="F")  # it is filtered axis by axis
     raw[:, ACC], raw[:, GYRO] = log.acc_m_s2, 0.0 if log.gyro_rad_s is None else log.gyro_rad_s
     clipped = np.column_stack([_clipping(*axis) for axis in zip(raw.T, _SMALLEST_RANGES, strict=True)])
@@ -67,11 +69,12 @@ def trace_of(log: ImuLog) -> Trace:
     # A spline would overshoot in a gap, and between samples that arrive in bursts.
     values = raw[after - 1] + share[:, None] * (raw[after] - raw[after - 1])
     if np.diff(log.times_s).min() * rate_hz > 0.5:
-        values[bridged] = CubicSpline(log.times_s, raw)(times_s[bridged])
+        values[bridged] = scipy.interpolate.CubicSpline(log.times_s, raw)(times_s[bridged])
     return Trace(log, rate_hz, values, present, clipped[closest])
 
 
 def clipped_acc(acc_m_s2: Floats) -> Bools:
+    """(samples, 3): where the accelerometer was at the end of its range."""
     return np.column_stack([_clipping(axis, _SMALLEST_RANGES[0]) != 0 for axis in acc_m_s2.T])
 
 
@@ -98,5 +101,5 @@ def _rounded_out(times_s: Floats, values: Floats, signs: Floats) -> Floats:
     if trusted.sum() < 4:
         return values
     within_s = np.clip(times_s, times_s[trusted][0], times_s[trusted][-1])
-    guess = CubicSpline(times_s[trusted], values[trusted])(within_s)
+    guess = scipy.interpolate.CubicSpline(times_s[trusted], values[trusted])(within_s)
     return np.where(trusted, values, signs * np.clip(signs * guess, signs * values, 3 * np.abs(values)))

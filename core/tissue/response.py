@@ -104,8 +104,8 @@ class Response:
         times_s = clock.step_s * np.arange(inner[0] - 1, inner[-1] + 2)
         world, fields = self._drive.world(layer.joints, times_s), []
         for joint in layer.joints:  # acceleration in the bone's axes, as an affine function of the place on it
-            placing = np.concatenate([world[joint].turns, world[joint].positions_m[..., None]], axis=-1)
-            fields.append(transposed(world[joint].turns[1:-1]) @ np.diff(placing, 2, axis=0))
+            placing = np.concatenate([world[joint].rotations, world[joint].positions_m[..., None]], axis=-1)
+            fields.append(transposed(world[joint].rotations[1:-1]) @ np.diff(placing, 2, axis=0))
         changes_m_s = np.concatenate(fields, axis=-1) / clock.step_s
         for start_s, end_s in self._drive.cuts_s:
             changes_m_s[slice(*np.searchsorted(times_s[1:-1], [start_s, end_s]))] = 0.0

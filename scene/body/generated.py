@@ -7,9 +7,9 @@ import bpy
 from ...core.body.fitting import fitted_skin
 from ...core.body.skin import Skin
 from ...core.motion.rotations import to_matrices
-from ..meshes import add_skin, material
-from ..rigs import describe
-from ..takes import measure
+from ..animation.rigs import describe
+from ..datablocks.meshes import add_skin, material
+from ..take.reading import measure
 
 TAG = "truetake_body"
 _MATERIAL, _CLAY = "TrueTake body", (0.62, 0.5, 0.42)

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 
 from ...core.errors import TrueTakeError
-from ..properties import EXAMPLE_OF
+from ..stored.selection import EXAMPLE_OF
 
 SKIN, POSE = EXAMPLE_OF, "truetake_pose"
 PLACING = "truetake_placing"  # from the example's space to the armature's, so that it may be moved aside afterwards

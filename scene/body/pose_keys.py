@@ -7,7 +7,7 @@ from ...core.arrays import Floats
 from ...core.body.pose_model import JointTable, PoseShapes, principal_shapes
 from ...core.errors import TrueTakeError
 from ...core.motion.rotations import nearest_rotation, to_matrices
-from ..rigs import Rig
+from ..animation.rigs import Rig
 from .pose_examples import VERDICT
 from .skins import coordinates
 

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 
 from ...core.errors import TrueTakeError
-from ..meshes import add_object
+from ..datablocks.meshes import add_object
 from .pose_examples import pair, shown_pose
 from .pose_keys import OURS, PREFIX
 from .pose_skinning import stand_in

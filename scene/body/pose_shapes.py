@@ -10,8 +10,8 @@ from ...core.body.pose_reach import freedom, nearness
 from ...core.errors import TrueTakeError
 from ...core.motion.rotations import nearest_rotation
 from ...core.progress import Progress, Work, finish
-from ..rigs import Rig
-from ..takes import measure
+from ..animation.rigs import Rig
+from ..take.reading import measure
 from .pose_examples import KEY_VALUES, PLACING, POSE, SKIN, VERDICT, check_vertices
 from .pose_examples import example_objects as example_objects
 from .pose_keys import OURS, bone_axes, read_keys, remove_keys, to_world_m, write_keys

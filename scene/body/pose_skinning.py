@@ -10,7 +10,7 @@ from mathutils import Matrix
 
 from ...core.arrays import Floats
 from ...core.errors import TrueTakeError
-from ..rigs import JIGGLE
+from ..animation.rigs import JIGGLE
 from .skins import coordinates
 
 _STEP_SHARE = 0.005  # of the mesh's size: well above float32's noise, and small beside a bendy bone

@@ -10,7 +10,7 @@ from ...core.errors import TrueTakeError
 from ...core.motion.parts import Parts
 from ...core.motion.rotations import to_matrices
 from ...core.tissue.flesh import Flesh, automatic_softness, knows_body
-from ..rigs import JIGGLE, Rig
+from ..animation.rigs import JIGGLE, Rig
 
 SOFTNESS = "Softness"
 _LEAST_SOFTNESS = 0.005

@@ -18,11 +18,11 @@ from ...core.props.acting import Acted, ActJob, act
 from ...core.props.aim import GRID, nine_poses
 from ...core.props.prop import carried, size_of, with_hands
 from ...core.props.settings import WALKS, PropSettings, WalkSettings
-from .. import curves
-from ..actions import Clip, assigned_clip
-from ..building import key_motion
-from ..declaring import read_settings
-from ..takes import Keys, Take, measure, scene_fps
+from ..animation import curves
+from ..animation.actions import Clip, assigned_clip
+from ..animation.building import key_motion
+from ..stored.declaring import read_settings
+from ..take.reading import Keys, RigTake, measure, scene_fps
 from . import props
 from .controls import read_channels
 
@@ -113,8 +113,8 @@ def keep_prop(
     stored.prop, stored.view, scene.camera = prop, view, scene.camera or view
 
 
-def _take(armature: bpy.types.Object, scene: bpy.types.Scene, action: bpy.types.Action) -> Take:
+def _take(armature: bpy.types.Object, scene: bpy.types.Scene, action: bpy.types.Action) -> RigTake:
     playing = assigned_clip(armature)
     keys = Keys(armature, clip := Clip(action, playing.slot if playing else ""))
     timeline, count = keys.timeline(scene_fps(scene))
-    return Take(armature, clip, keys, timeline, count, *measure(armature, scene))
+    return RigTake(armature, clip, keys, timeline, count, *measure(armature, scene))

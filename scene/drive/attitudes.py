@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.drive.attitude import Attitude, attitude_of, combined
 from ...core.formats.imu.recording import Recording
-from ..columns import discard, store_columns, stored_column
-from ..samples import kept_samples
+from ..datablocks.columns import discard, store_columns, stored_column
+from ..stored.samples import kept_samples
 
 
 def store_attitude(attitude: Attitude) -> bpy.types.Mesh:

@@ -10,11 +10,11 @@ from ...core.drive.solve import Driven
 from ...core.errors import TrueTakeError
 from ...core.formats.controls import Controls
 from ...core.props.settings import CHANNELS
-from .. import curves
-from ..actions import assigned_clip
-from ..columns import discard, store_columns, stored_column
-from ..meshes import add_object
-from ..takes import scene_fps
+from ..animation import curves
+from ..animation.actions import assigned_clip
+from ..datablocks.columns import discard, store_columns, stored_column
+from ..datablocks.meshes import add_object
+from ..take.reading import scene_fps
 
 
 def set_samples(stored: Any, name: str, mesh: bpy.types.Mesh | None) -> None:

@@ -21,18 +21,18 @@ from ...core.motion.rotations import IDENTITY, inverse, sandwich
 from ...core.progress import Progress, Work, stage
 from ...core.props.acting import Acted
 from ...core.report.drive import drive_report
-from ..actions import assign, assigned_clip
-from ..building import key_motion
-from ..channels import rotation_property
-from ..declaring import read_settings
-from ..importing import is_timed, set_fps
-from ..jobs import examine
-from ..obstacles import check_editable
-from ..results import show_source, source_clip
-from ..rigs import Rig, current_values, owners
-from ..rollback import all_or_nothing
-from ..takes import measure, scene_fps
-from ..tissue.tracks import follow_action
+from ..animation.actions import assign, assigned_clip
+from ..animation.building import key_motion
+from ..animation.channels import rotation_property
+from ..animation.obstacles import check_editable
+from ..animation.rigs import Rig, current_values, owners
+from ..animation.tissue_tracks import follow_action
+from ..correction.jobs import examine
+from ..datablocks.rollback import all_or_nothing
+from ..exchange.importing import is_timed, set_fps
+from ..stored.declaring import read_settings
+from ..take.reading import measure, scene_fps
+from ..take.results import show_source, source_clip
 from .acting import acted_on, keep_prop, read_loop, walk_actions
 from .attitudes import add_orientation_sensor, both_attitudes, chosen_attitude, store_attitude, stored_attitude
 from .controls import set_samples

@@ -14,8 +14,8 @@ from ...core.motion.rotations import IDENTITY
 from ...core.motion.signals import blurred
 from ...core.progress import finish
 from ...core.props.shape import turned_piece
-from .. import stage
-from ..building import build_take
+from ..animation.building import build_take
+from ..datablocks import stage
 from ..tissue.simulating import give_body
 from . import driving
 from .attitudes import add_orientation_sensor, store_attitude

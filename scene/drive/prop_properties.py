@@ -6,7 +6,7 @@ import bpy
 from bpy.props import PointerProperty
 
 from ...core.props.settings import WALKS, PropSettings, WalkSettings
-from ..declaring import setting_properties
+from ..stored.declaring import setting_properties
 
 
 def acting_properties() -> dict[str, Any]:

@@ -4,7 +4,7 @@ import bpy
 from bpy.props import CollectionProperty, IntProperty, PointerProperty, StringProperty
 
 from ...core.drive.settings import DriveSettings
-from ..declaring import setting_properties, with_properties
+from ..stored.declaring import setting_properties, with_properties
 from .prop_properties import acting_properties
 
 

@@ -13,10 +13,10 @@ from ...core.motion.kinematics import Track
 from ...core.motion.rotations import IDENTITY, from_matrices, nearest_rotation
 from ...core.props.prop import Markers, carried, usual_markers
 from ...core.props.shape import Piece, camera_pieces
-from .. import curves
-from ..actions import Clip, assign, assigned_clip, new_clip
-from ..channels import rotation_property
-from ..meshes import add_object, material
+from ..animation import curves
+from ..animation.actions import Clip, assign, assigned_clip, new_clip
+from ..animation.channels import rotation_property
+from ..datablocks.meshes import add_object, material
 
 _MARKER, _BAKED = "truetake_marker", "truetake_baked"
 _ORIGIN = Track(np.eye(3), np.zeros(3))
@@ -48,7 +48,7 @@ def read_markers(prop: bpy.types.Object, size: float, unit_m: float) -> tuple[Ma
     for name, empty in markers_of(prop).items():
         matrix = np.array(Matrix.Diagonal((*prop.scale, 1)) @ empty.matrix_parent_inverse @ empty.matrix_basis)
         tracks[name] = Track(nearest_rotation(matrix[:3, :3]), matrix[:3, 3] * unit_m)
-    back = Track(tracks["butt"].turns.T, -tracks["butt"].positions_m @ tracks["butt"].turns)
+    back = Track(tracks["butt"].rotations.T, -tracks["butt"].positions_m @ tracks["butt"].rotations)
     return Markers(*(carried(back, tracks[name]) for name in Markers._fields)), back
 
 
@@ -71,7 +71,10 @@ def complete_prop(prop: bpy.types.Object | None, size: float, unit_m: float) -> 
             empty = add_object(f"{prop.name} {name.replace('_', ' ')}", None, prop)
             empty[_MARKER], empty.empty_display_type, empty.empty_display_size = name, "ARROWS", 0.04 * size / unit_m
             empty.matrix_parent_inverse = Matrix.Diagonal((*prop.scale, 1)).inverted()
-            empty.location, empty.rotation_euler = track.positions_m / unit_m, Matrix(track.turns.tolist()).to_euler()
+            empty.location, empty.rotation_euler = (
+                track.positions_m / unit_m,
+                Matrix(track.rotations.tolist()).to_euler(),
+            )
     return prop
 
 
@@ -86,7 +89,7 @@ def key_object(member: bpy.types.Object, track: Track, frames: Floats, unit_m: f
     """A new action, not yet assigned."""
     track, clip, mode = carried(track, _LENS) if is_view else track, new_clip(member.name, member), member.rotation_mode
     near = IDENTITY if mode in ("QUATERNION", "AXIS_ANGLE") else np.zeros(3)
-    rotations = to_channels(from_matrices(track.turns), mode, near)
+    rotations = to_channels(from_matrices(track.rotations), mode, near)
     for path, values in (("location", track.positions_m / unit_m), (rotation_property(member), rotations)):
         for index, column in enumerate(values.T):
             curves.write_linear(clip.curve(path, index, "Object Transforms"), frames, column)

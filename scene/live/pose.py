@@ -7,8 +7,8 @@ from ...core.arrays import Floats
 from ...core.errors import TrueTakeError
 from ...core.motion.angles import to_channels
 from ...core.motion.rotations import apply, from_matrices, inverse, normalised, sandwich, to_matrices, transposed
-from ..channels import rotation_property
-from ..rigs import Rig, current_values
+from ..animation.channels import rotation_property
+from ..animation.rigs import Rig, current_values
 
 _WIDTHS = {"location": 3, "rotation_quaternion": 4, "rotation_euler": 3, "rotation_axis_angle": 4}
 

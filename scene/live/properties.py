@@ -4,7 +4,7 @@ import bpy
 from bpy.props import CollectionProperty, IntProperty, StringProperty
 
 from ...core.live import settings
-from ..declaring import setting_properties, with_properties
+from ..stored.declaring import setting_properties, with_properties
 
 _PORT = {"name": "Port", "description": settings.PORT_HELP, "min": 0, "max": 65535, "options": set()}
 

@@ -12,9 +12,9 @@ from ...core.errors import TrueTakeError
 from ...core.live.calibration import Still, with_still
 from ...core.live.streams import Streams
 from ...core.progress import Work
-from ..declaring import read_settings
 from ..drive.attitudes import add_orientation_sensor, remove_orientation_sensor
 from ..drive.driving import Stand, drive_from
+from ..stored.declaring import read_settings
 
 _LIVE = " (live)"
 

@@ -13,8 +13,8 @@ from ...core.live.harness import Harness
 from ...core.live.streams import MOST_SENSORS, Streams
 from ...core.live.udp import Address, Inbox, parse_host
 from ...core.motion.parts import named_joint
-from ..declaring import read_settings
 from ..drive.driving import stand
+from ..stored.declaring import read_settings
 from .pose import PoseWriter
 from .recording import Kept, keep_recording
 from .sessions import Session, check_online

@@ -12,8 +12,8 @@ from ...core.live.reckoning import Reckoner, Remotes
 from ...core.live.settings import SendSettings
 from ...core.live.udp import Address, Inbox, Outbox
 from ...core.motion.rotations import about, to_matrices
-from ..declaring import read_settings
 from ..drive.driving import Stand, stand
+from ..stored.declaring import read_settings
 from .pose import PoseReader, PoseWriter
 from .sessions import Session, sessions
 

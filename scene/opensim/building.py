@@ -13,12 +13,12 @@ from ...core.opensim.activity import influences
 from ...core.opensim.settings import PLUMPNESS, MuscleSettings
 from ...core.opensim.stature import height_m
 from ...core.opensim.trial import Trial, read_trial
-from ..building import activate, build_take
-from ..importing import is_timed, set_fps
-from ..jobs import examine
-from ..meshes import material
-from ..rollback import all_or_nothing
-from ..takes import scene_fps
+from ..animation.building import activate, build_take
+from ..correction.jobs import examine
+from ..datablocks.meshes import material
+from ..datablocks.rollback import all_or_nothing
+from ..exchange.importing import is_timed, set_fps
+from ..take.reading import scene_fps
 from . import glow
 from .flipbooks import flipbook
 from .legend import add_legend

@@ -5,7 +5,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.motion.keys import Timeline
-from ..meshes import material, shader_of
+from ..datablocks.meshes import material, shader_of
 from .flipbooks import flipbook
 from .nodes import Socket, Tree
 

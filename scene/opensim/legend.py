@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from ..meshes import add_object, material, mesh_of, shader_of
+from ..datablocks.meshes import add_object, material, mesh_of, shader_of
 from .glow import activity_material, add_colours, ramp_colours
 
 _HEIGHT_M, _WIDTH_M, _BESIDE_M, _LETTER_M = 0.9, 0.06, 0.85, 0.062

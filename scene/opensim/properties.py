@@ -6,7 +6,7 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 
 from ...core.opensim.settings import FILES, MuscleSettings
-from ..declaring import setting_properties, with_properties
+from ..stored.declaring import setting_properties, with_properties
 
 
 def _restyle(owner: Any, _context: bpy.types.Context) -> None:

@@ -18,13 +18,13 @@ from ...core.opensim.refit import Figure, refit
 from ...core.opensim.rig import RestingModel
 from ...core.opensim.settings import FILES
 from ...core.opensim.stature import fitted_to_markers
+from ..animation.rigs import describe
 from ..body.generated import put_on
 from ..body.pose_shapes import bake_model, learned_model, remove_pose_shapes
 from ..body.skins import SOFTNESS, SkinnedMesh, coordinates, read_flesh, set_weights, skinned_objects
-from ..foreign import run_importer
-from ..rigs import describe
-from ..rollback import datablocks
-from ..takes import measure
+from ..datablocks.rollback import datablocks
+from ..exchange.foreign import run_importer
+from ..take.reading import measure
 from ..tissue.simulating import remove_tissue
 
 

@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 
 from ...core.motion.signals import blurred
-from ..meshes import add_object, material, mesh_of
-from ..stage import add_following_camera, add_light
-from ..takes import open_take
+from ..datablocks.meshes import add_object, material, mesh_of
+from ..datablocks.stage import add_following_camera, add_light
+from ..take.reading import open_take
 from .legend import face
 
 _FROM_M = np.array([2.2, -4.2, 0.5])  # ahead and to the right of a model that faces +x

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..impact_properties import is_doubtful
+from ..stored.decisions import is_doubtful
 
 _OURS = "◆ "  # known by their names, as Blender 5 keeps no custom properties on a marker
 

@@ -18,12 +18,12 @@ from ...core.motion.keys import Timeline
 from ...core.motion.motion import Motion
 from ...core.sensors.sensor import PlacedSensor
 from ...core.sensors.trace import ACC, GYRO, trace_of
-from ..actions import Clip
-from ..memory import Memory, played
-from ..results import result_clip, source_clip
-from ..samples import stored_log
-from ..sensors import read_calibration, read_site
-from ..takes import Outline, open_take
+from ..animation.actions import Clip
+from ..datablocks.memory import Memory, played
+from ..stored.samples import stored_log
+from ..stored.sensors import read_calibration, read_site
+from ..take.reading import Outline, open_take
+from ..take.results import result_clip, source_clip
 
 _TILE_S, _STEP_S = 0.4, 0.0025
 _SOURCE_PADDING, _RESULT_PADDING = 8, 6  # samples, for a spline's ends to settle
@@ -59,7 +59,7 @@ class Playback:
 
         def points(excerpt: _Excerpt, times_s: Floats) -> Floats:
             world, bones_m = excerpt.motion.world(joints, times_s - excerpt.start_s), skeleton.tips_m - skeleton.heads_m
-            tips_m = [world[joint].positions_m + world[joint].turns @ bones_m[joint] for joint in with_tips]
+            tips_m = [world[joint].positions_m + world[joint].rotations @ bones_m[joint] for joint in with_tips]
             return np.stack([*(world[joint].positions_m for joint in joints), *tips_m], axis=1)
 
         def make(times_s: Floats) -> Floats:
@@ -82,8 +82,12 @@ class Playback:
             )
             before, after = (target.sensor.predicted(each.motion, times_s - each.start_s) for each in both)
             measured, present = target.measured(times_s, before)
-            turns = [each.motion.world([joint], times_s - each.start_s)[joint].turns for each in both]
-            pairs = ((np.where(present[:, None], measured, np.nan), turns[1]), (before, turns[0]), (after, turns[1]))
+            rotations = [each.motion.world([joint], times_s - each.start_s)[joint].rotations for each in both]
+            pairs = (
+                (np.where(present[:, None], measured, np.nan), rotations[1]),
+                (before, rotations[0]),
+                (after, rotations[1]),
+            )
             return np.column_stack([np.linalg.norm(target.without_gravity(*pair), axis=1) for pair in pairs])
 
         return self._tiled(("sensor", sensor.name), make, start_s, end_s)

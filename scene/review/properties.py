@@ -6,8 +6,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
-from ..anatomy_properties import redraw
-from ..declaring import with_properties
+from ..stored.declaring import redraw, with_properties
 
 overlay_watchers: list[Callable[[], None]] = []  # told when an overlay is switched
 

@@ -1,30 +1,30 @@
 """Carries a reviewer's decision on one impact into the result, by solving only that stretch again."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import bpy
 import numpy as np
 
-from ...core import pipeline
+from ...core.correcting import Result
 from ...core.errors import TrueTakeError
 from ...core.motion.signals import joined
 from ...core.progress import finish
-from ...core.report.anatomy import anatomy_verdict
-from ...core.report.data import Report
-from .. import results
-from ..actions import Clip
-from ..baking import Bake
-from ..impacts import listed_verdict, read_edits, show_revised
-from ..jobs import groundwork, reporter
-from ..memory import Memory, played
-from ..rigs import owners
-from ..takes import Outline
+from ...core.report.data import verdict_of
+from ...core.review import complete, restoration_of
+from ...core.step import Report
+from ..animation.actions import Clip
+from ..animation.rigs import owners
+from ..correction.jobs import groundwork
+from ..datablocks.memory import played
+from ..stored.impacts import listed_verdict, read_edits, show_revised
+from ..take import results
+from ..take.baking import Bake
+from ..take.reading import Outline
 from .splicing import can_splice, splice
 
 _ONE_STRETCH_S = 0.3
-
-_anatomy_verdicts = Memory()
 
 
 def apply_decision(armature: bpy.types.Object, scene: bpy.types.Scene, impact: Any) -> None:
@@ -40,8 +40,7 @@ def revise(armature: bpy.types.Object, scene: bpy.types.Scene, spans_s: list[lis
     try:
         if result is None or stored.source != results.source_clip(armature).action:
             raise TrueTakeError("This will apply when you correct the take.")
-        outline, outcome = groundwork(armature, scene, result)
-        _revise(armature, result, outline, outcome, spans_s)
+        _revise(armature, result, *groundwork(armature, scene, result), spans_s)
         stored.review.notice, stored.tissue.is_stale = "", True
     except TrueTakeError as error:
         stored.review.notice = str(error)
@@ -53,10 +52,7 @@ def latest_report(armature: bpy.types.Object, scene: bpy.types.Scene) -> Report:
     if (result := results.result_clip(armature)) is None:
         raise TrueTakeError("There is no result to report on: correct the take first.")
     if results.is_revised(result):
-        outline, outcome = groundwork(armature, scene, result)
-        outcome = finish(pipeline.complete(outcome, read_edits(armature.truetake)))
-        report = reporter(outline.playing(armature, results.source_clip(armature)), outcome)()
-        results.keep_report(result, json.dumps(report))
+        results.keep_report(result, json.dumps(_afresh(armature, groundwork(armature, scene, result)[1]).report))
     report, tissue = dict(json.loads(results.report_json(result))), armature.truetake.tissue
     if tissue.report and not tissue.is_stale and result.action == armature.truetake.result:
         report["tissue"] = json.loads(tissue.report)
@@ -65,32 +61,33 @@ def latest_report(armature: bpy.types.Object, scene: bpy.types.Scene) -> Report:
 
 
 def _revise(
-    armature: bpy.types.Object, result: Clip, outline: Outline, outcome: pipeline.Outcome, spans_s: list[list[float]]
+    armature: bpy.types.Object, clip: Clip, outline: Outline, result: Result, spans_s: list[list[float]]
 ) -> None:
-    stored, settings, playing = armature.truetake, outcome.job.settings, outline.playing(armature, result)
-    if outcome.restorer is None:
+    stored, settings, playing = armature.truetake, result.correction.job.settings, outline.playing(armature, clip)
+    if (done := restoration_of(result.correction)) is None:
         raise TrueTakeError("This result was made without impacts: tick that step, and correct the take.")
     if tuple(bone.name for bone in owners(armature)[1:]) != outline.rig.skeleton.names[1:]:
         raise TrueTakeError("The rig's bones have changed since this result was made: correct it again.")
     for start_s, end_s in spans_s:
-        revision = outcome.restorer.revise(read_edits(stored), start_s, end_s)
+        revision = done.restorer.revise(read_edits(stored), start_s, end_s)
         if can_splice(playing, revision):
             splice(playing, revision, settings.detail_hz)
             show_revised(stored, revision.findings)
             results.mark_revised(armature)
         else:
-            _bake_afresh(armature, result, outline, outcome)
-    about_joints = _anatomy_verdicts.recall(outcome.anatomy, lambda: anatomy_verdict(outcome.anatomy))
-    stored.verdict = " ".join([*about_joints, listed_verdict(stored, settings.strength)])
+            _bake_afresh(armature, clip, outline, _afresh(armature, result))
+    stored.verdict = f"{verdict_of(result.correction, ['impacts'])} {listed_verdict(stored, settings.strength)}".strip()
 
 
-def _bake_afresh(armature: bpy.types.Object, result: Clip, outline: Outline, outcome: pipeline.Outcome) -> None:
-    outcome = finish(pipeline.complete(outcome, read_edits(armature.truetake)))
-    source = outline.playing(armature, results.source_clip(armature))
-    bake = Bake(source)
-    finish(bake.prepare(outcome.job.motion, outcome.motion, outcome.job.settings.detail_hz))
-    bake.write(result)
-    result.action.update_tag()
-    results.keep_unkeyed(result, bake.unkeyed)
-    results.keep_report(result, json.dumps(reporter(source, outcome)()))
-    show_revised(armature.truetake, outcome.impacts)
+def _afresh(armature: bpy.types.Object, result: Result) -> Result:
+    return replace(result, correction=finish(complete(result.correction, read_edits(armature.truetake))))
+
+
+def _bake_afresh(armature: bpy.types.Object, clip: Clip, outline: Outline, result: Result) -> None:
+    bake, job = Bake(outline.playing(armature, results.source_clip(armature))), result.correction.job
+    finish(bake.prepare(job.motion, result.motion, job.settings.detail_hz))
+    bake.write(clip)
+    clip.action.update_tag()
+    results.keep_unkeyed(clip, bake.unkeyed)
+    results.keep_report(clip, json.dumps(result.report))
+    show_revised(armature.truetake, result.correction.details("impacts").findings)

@@ -4,8 +4,8 @@ import time
 
 import bpy
 
-from ..impact_properties import chosen_impact
-from ..properties import active_rig
+from ..stored.decisions import chosen_impact
+from ..stored.selection import active_rig
 
 _TICK_S = 1 / 60
 

@@ -11,13 +11,13 @@ from ...core.motion.keys import Timeline
 from ...core.motion.kinematics import Track, Tracks, to_world
 from ...core.motion.rotations import nearest_rotation, to_matrices
 from ...core.tissue.response import Drive, teleports_s
-from ..actions import assign, assigned_clip
+from ..animation.actions import assign, assigned_clip
+from ..animation.rigs import owners
 from ..body.skins import skinned_objects
-from ..rigs import owners
-from ..takes import Take
+from ..take.reading import RigTake
 
 
-def drive_of(take: Take, scene: bpy.types.Scene, joints: list[int]) -> Drive:
+def drive_of(take: RigTake, scene: bpy.types.Scene, joints: list[int]) -> Drive:
     motion = take.read_motion(joints)
     try:
         take.check_movable(joints)
@@ -42,7 +42,7 @@ def drive_of(take: Take, scene: bpy.types.Scene, joints: list[int]) -> Drive:
     return Drive(world, teleports_s(motion, joints))
 
 
-def _evaluated(take: Take, scene: bpy.types.Scene, joints: list[int], times_s: Floats) -> Tracks:
+def _evaluated(take: RigTake, scene: bpy.types.Scene, joints: list[int], times_s: Floats) -> Tracks:
     armature, bones = take.armature, [owners(take.armature)[joint] for joint in joints]
     playing, now = assigned_clip(armature), (scene.frame_current, scene.frame_subframe)
     assert playing is not None, "the take was opened from it"

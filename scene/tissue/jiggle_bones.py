@@ -11,12 +11,12 @@ from ...core.arrays import Floats
 from ...core.motion.rotations import to_matrices
 from ...core.motion.signals import spline_slopes
 from ...core.tissue.jiggle import Jiggles
-from .. import curves
-from ..actions import new_clip
+from ..animation import curves
+from ..animation.actions import new_clip
+from ..animation.building import activate
+from ..animation.rigs import JIGGLE, Rig
+from ..animation.tissue_tracks import add_track, remove_tracks
 from ..body.skins import SkinnedMesh, group_weights, set_weights, skinned_objects
-from ..building import activate
-from ..rigs import JIGGLE, Rig
-from .tracks import add_track, remove_tracks
 
 _LENGTH_M = 0.04
 

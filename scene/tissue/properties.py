@@ -4,7 +4,7 @@ import bpy
 from bpy.props import BoolProperty, StringProperty
 
 from ...core.tissue.settings import TissueSettings
-from ..declaring import setting_properties, with_properties
+from ..stored.declaring import setting_properties, with_properties
 
 
 @with_properties(

@@ -8,10 +8,10 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.motion.signals import spline_slopes
 from ...core.tissue.shapes import Shaking
-from .. import curves
-from ..actions import new_clip
+from ..animation import curves
+from ..animation.actions import new_clip
+from ..animation.tissue_tracks import add_track, remove_tracks
 from ..body.skins import SkinnedMesh, coordinates
-from .tracks import add_track, remove_tracks
 
 _PREFIX = "TrueTake Tissue "
 _OUR_BASIS = "truetake_basis"

@@ -14,16 +14,16 @@ from ...core.tissue.jiggle import jiggles_of
 from ...core.tissue.response import Clock
 from ...core.tissue.settings import TissueSettings
 from ...core.tissue.shapes import shake
+from ..animation.building import activate
+from ..animation.tissue_tracks import follow_action
 from ..body.generated import body_skin, put_on
 from ..body.skins import add_softness, read_flesh, skinned_objects
-from ..building import activate
-from ..declaring import read_settings
-from ..results import result_clip
-from ..takes import Take, open_take
+from ..stored.declaring import read_settings
+from ..take.reading import RigTake, open_take
+from ..take.results import result_clip
 from .excitation import drive_of
 from .jiggle_bones import add_jiggle_bones, remove_jiggle_bones
 from .shapes import add_shapes, remove_shapes
-from .tracks import follow_action
 from .twins import add_twin, remove_twin
 
 _KEYS_PER_SWING, _LEAST_KEY_RATE_HZ = 8, 90.0
@@ -95,7 +95,7 @@ def remove_tissue(armature: bpy.types.Object, scene: bpy.types.Scene) -> None:
     stored.report = stored.verdict = stored.notes = ""
 
 
-def _clock(take: Take, settings: TissueSettings) -> Clock:
+def _clock(take: RigTake, settings: TissueSettings) -> Clock:
     """On the result's own keys, but for a loop, whose last step must fall on its last frame."""
     timeline, frames = take.timeline, (take.count - 1) * take.timeline.step_frames
     fine = timeline.fine_frames(take.count, take.armature.truetake.detail_hz)

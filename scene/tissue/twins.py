@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import bpy
 from mathutils import Matrix, Vector
 
+from ..animation.tissue_tracks import carriers, remove_tracks
 from ..body.skins import skinned_objects
-from ..meshes import material
-from ..properties import TWIN_OF
-from ..results import show_result, show_source
-from .tracks import carriers, remove_tracks
+from ..datablocks.meshes import material
+from ..stored.selection import TWIN_OF
+from ..take.results import show_result, show_source
 
 _SOURCE_COLOUR = (0.16, 0.38, 0.75)
 

@@ -9,8 +9,8 @@ from in_blender import evaluated, snapshot
 from truetake.cli.main import main
 from truetake.core.motion.posing import excerpt
 from truetake.core.motion.rotations import from_matrices
-from truetake.scene.actions import assigned_clip
-from truetake.scene.files import empty_scene, save_copy
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.exchange.files import empty_scene, save_copy
 
 LEGS = ("pelvis", "thigh.L", "shin.L", "foot.L", "thigh.R", "shin.R", "foot.R")
 TIMES_S = np.arange(0, 3, 0.01)
@@ -23,7 +23,7 @@ def shoot(tmp_path_factory):
     synthetic.write_bvh(excerpt(synthetic.truth(), slice(1)), folder / "rig.bvh")
     for part in LEGS:
         joint = synthetic.parts()[part]
-        rows = np.c_[TIMES_S, from_matrices(synthetic.truth().world([joint], TIMES_S)[joint].turns)]
+        rows = np.c_[TIMES_S, from_matrices(synthetic.truth().world([joint], TIMES_S)[joint].rotations)]
         np.savetxt(folder / f"run_{part}.csv", rows, "%.6f", ",", header="time (s),qw,qx,qy,qz", comments="")
     return folder
 

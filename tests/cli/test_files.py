@@ -15,9 +15,9 @@ from truetake.core.demo.choreography import SECOND_LANDING_S
 from truetake.core.formats.bvh import read_bvh
 from truetake.core.motion.rotations import IDENTITY
 from truetake.core.motion.skeleton import Skeleton
-from truetake.scene.actions import assigned_clip
-from truetake.scene.files import empty_scene, load_take, save_copy
-from truetake.scene.takes import scene_fps
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.exchange.files import empty_scene, load_take, save_copy
+from truetake.scene.take.reading import scene_fps
 
 
 def correct(take, files, out, *options, part="pelvis"):

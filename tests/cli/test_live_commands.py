@@ -20,7 +20,7 @@ def logs(tmp_path):
     """Synthetic orientations."""
     times_s = np.arange(300) / 100
     for part in ("pelvis", "thigh.L", "shin.L"):
-        quats = from_matrices(synthetic.take().world([joint := synthetic.parts()[part]], times_s)[joint].turns)
+        quats = from_matrices(synthetic.take().world([joint := synthetic.parts()[part]], times_s)[joint].rotations)
         table = np.column_stack([times_s, quats])
         np.savetxt(tmp_path / f"{part}.csv", table, delimiter=",", header="time_s,qw,qx,qy,qz", comments="")
     return sorted(tmp_path.glob("*.csv"))

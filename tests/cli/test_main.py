@@ -89,7 +89,7 @@ def test_a_config_sets_what_the_sidebar_can_and_flags_win(extension, files, tmp_
         ("take.bvh --imu pelvis=absent.csv", 1, "absent.csv does not exist"),
         ("take.bvh --imu pelvs=pelvis.csv", 1, "did you mean 'pelvis'"),
         ("take.bvh --imu foot.R=foot.L.csv", 1, "moves like foot.L"),
-        ("take.bvh --imu pelvis=pelvis.csv --threshold 900", 1, "No impact"),
+        ("take.bvh --imu pelvis=pelvis.csv --threshold 900 --steps impacts", 1, "No impact"),
         ("take.bvh --imu pelvis=pelvis.csv --report take.bvh/r.json", 1, "cannot be written"),
         ("take.bvh --steps impacts", 1, "add a log"),
         ("pelvis.csv", 1, "not a take"),

@@ -7,11 +7,12 @@ import synthetic
 from in_blender import evaluated, keys_of, runner
 
 from truetake.cli.main import main
+from truetake.compatibility import ANATOMY_STEPS
 from truetake.core.demo.recording import askew
-from truetake.core.settings import ANATOMY_STEPS
-from truetake.scene.actions import assigned_clip
-from truetake.scene.columns import stored_column
-from truetake.scene.files import load_take
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.datablocks.columns import stored_column
+from truetake.scene.exchange.files import load_take
+from truetake.scene.take.results import show_source
 
 
 @pytest.fixture(scope="module")
@@ -127,11 +128,23 @@ def test_a_mean_pose_is_learned_alike_from_the_sidebar_and_the_command_line(scen
 
 @synthetic.needs_samples
 @pytest.mark.parametrize(
-    "name", ["cmu/12_01_walk.bvh", "xsens_mvn/Sit54.bvh", "mixamo/b_Jump_unit100.fbx", "unreal/ThirdPersonRun.FBX"]
+    "name",
+    ["cmu/12_01_walk.bvh", "xsens_mvn/Sit54.bvh", "mixamo/b_Jump_unit100.fbx", "cmu/131_03_hop_3dsmax_names.bvh"],
 )
-def test_the_default_steps_on_real_takes(extension, tmp_path, name):
+def test_feet_stop_sliding_in_real_takes(extension, tmp_path, name):
     outputs = ["--report", str(tmp_path / "r.json"), "-o", str(tmp_path / "out.blend")]
-    assert main(["correct", str(synthetic.SAMPLES / "takes" / name), *outputs]) == 0
+    assert main(["correct", str(synthetic.SAMPLES / "takes" / name), "--steps", "feet", *outputs]) == 0
     report = json.loads((tmp_path / "r.json").read_text("utf-8"))
     assert report["skipped_joints"] == []
-    assert report["feet"]["slide_m"]["after"] <= 0.1 * report["feet"]["slide_m"]["before"]
+    armature, contacts, slides_m = load_take(tmp_path / "out.blend"), report["feet"]["contacts"], []
+    stored = armature.truetake
+    for _ in ("result", "source"):  # by Blender's own evaluation: the foot's stillest point, in every contact
+        slides_m.append(0.0)
+        for each in contacts:
+            bone = armature.pose.bones[report["take"]["parts"][each["foot"]]]
+            frames = stored.first_frame + np.arange(*np.round(stored.fps * np.array([each["start_s"], each["end_s"]])))
+            points = [evaluated(armature, own.name, frames)[:, :2, 3] for own in (bone, *bone.children)]
+            slides_m[-1] += np.linalg.norm(np.diff(points, axis=1), axis=-1).min(axis=0).sum()
+        show_source(armature)
+    assert len(contacts) >= 2
+    assert slides_m[0] < 0.2 * slides_m[1]

@@ -6,8 +6,8 @@ from in_blender import keys_of, runner, snapshot
 
 from truetake.cli.main import main
 from truetake.operators.correcting import TRUETAKE_OT_correct
-from truetake.scene.actions import assigned_clip
-from truetake.scene.files import load_take
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.exchange.files import load_take
 
 
 def test_the_sidebar_and_the_command_line_bake_the_same_keys(scene, files, tmp_path):

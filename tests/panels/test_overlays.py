@@ -9,10 +9,10 @@ import truetake
 from truetake.core.errors import TrueTakeError
 from truetake.core.progress import finish
 from truetake.panels import overlays, plots
-from truetake.scene import jobs
-from truetake.scene.files import empty_scene, load_take, save_copy
-from truetake.scene.results import show_source
+from truetake.scene.correction import jobs
+from truetake.scene.exchange.files import empty_scene, load_take, save_copy
 from truetake.scene.review.playback import Playback
+from truetake.scene.take.results import show_source
 
 
 @pytest.fixture

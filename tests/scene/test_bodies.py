@@ -8,7 +8,7 @@ from in_blender import runner
 from mathutils import Matrix
 
 from truetake.scene.body.generated import add_body
-from truetake.scene.takes import open_take
+from truetake.scene.take.reading import open_take
 
 
 def deformed(body):

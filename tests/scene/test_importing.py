@@ -6,10 +6,10 @@ from in_blender import evaluated, runner, snapshot
 
 from truetake.core.errors import TrueTakeError
 from truetake.core.progress import finish
-from truetake.scene import jobs
-from truetake.scene.files import empty_scene
-from truetake.scene.importing import import_take
-from truetake.scene.takes import scene_fps
+from truetake.scene.correction import jobs
+from truetake.scene.exchange.files import empty_scene
+from truetake.scene.exchange.importing import import_take
+from truetake.scene.take.reading import scene_fps
 
 
 def assert_is_the_take(armature, fps):

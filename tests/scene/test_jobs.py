@@ -1,24 +1,23 @@
-import weakref
-
 import bpy
 import numpy as np
 import pytest
 import synthetic
 from in_blender import evaluated, keys_of, runner, snapshot
 
-from truetake.core.body.skin import figure_skin
+from truetake.core.body.fitting import figure_skin
 from truetake.core.demo.choreography import SECOND_LANDING_S
 from truetake.core.errors import TrueTakeError
 from truetake.core.progress import finish
-from truetake.core.sensors import placement
-from truetake.core.sensors.trace import trace_of
-from truetake.scene import baking, curves, jobs, locators
-from truetake.scene.actions import assigned_clip
-from truetake.scene.curves import write_smooth
-from truetake.scene.files import load_take, save_copy
-from truetake.scene.meshes import add_skin, material
-from truetake.scene.samples import store_log, stored_log
-from truetake.scene.sensors import read_sensor
+from truetake.core.steps import STEPS
+from truetake.scene.animation import curves
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.correction import jobs
+from truetake.scene.datablocks.meshes import add_skin, material
+from truetake.scene.exchange.files import load_take, save_copy
+from truetake.scene.stored import locators
+from truetake.scene.stored.samples import store_log, stored_log
+from truetake.scene.stored.sensors import read_sensor
+from truetake.scene.take import baking
 
 
 @pytest.mark.parametrize(("first_frame", "fps", "subframes"), [(1, 60, 8), (25_200, 60, 8), (10_080, 24, 16)])
@@ -51,26 +50,12 @@ def test_the_source_is_kept_and_correcting_again_starts_from_it(scene):
     assert [keys_of(first)[channel] for channel in untouched] == [before[channel] for channel in untouched]
 
 
-def test_a_long_final_take_lets_go_of_its_logs_before_its_keys_are_written_and_comes_out_the_same(scene, monkeypatch):
+def test_a_final_take_comes_out_the_same_in_small_batches_and_can_still_be_reviewed(scene, monkeypatch):
     armature = runner(scene)
-    report = finish(jobs.correct(armature, scene))
-    keys, traces, alive = keys_of(assigned_clip(armature)), [], []
-
-    def noted_trace(log):
-        traces.append(weakref.ref(trace := trace_of(log)))
-        return trace
-
-    def noted_write(*arguments):
-        alive.extend(filter(None, (each() for each in traces)))
-        write_smooth(*arguments)
-
-    monkeypatch.setattr(placement, "trace_of", noted_trace)
-    monkeypatch.setattr(curves, "write_smooth", noted_write)
-    monkeypatch.setattr(baking, "_MANY_KEYS", 0)
+    report, first = finish(jobs.correct(armature, scene)), keys_of(assigned_clip(armature))
     monkeypatch.setattr(baking, "_KEYS_AT_ONCE", 37)
     assert finish(jobs.correct(armature, scene, is_final=True)) == report
-    assert (len(traces), alive) == (len(armature.truetake.sensors), [])
-    first, keys = keys, keys_of(assigned_clip(armature))
+    keys = keys_of(assigned_clip(armature))
     assert keys.keys() == first.keys()
     assert all(np.allclose(np.frombuffer(keys[each]), np.frombuffer(first[each]), rtol=0, atol=2e-7) for each in keys)
     armature.truetake.impacts[0].mute = True  # a review works out again what was not kept
@@ -136,14 +121,17 @@ def test_moving_the_locator_sets_the_lever_by_hand_until_it_is_released(scene):
 
 
 def test_stopping_at_any_point_changes_nothing(scene):
-    armature = runner(scene)
+    armature = runner(scene, steps=STEPS)
     before, work = snapshot(armature), jobs.correct(armature, scene)
-    shares = []
+    shares, doings = [], set()
     for progress in work:
         shares.append(progress.share)
+        doings.add(progress.doing.lower())
+        assert not armature.truetake.contacts
         assert snapshot(armature) == before
         assert not armature.truetake.sensors[0].is_placed
     assert shares == sorted(shares)
+    assert doings >= set(STEPS)
     assert snapshot(armature) != before
 
 

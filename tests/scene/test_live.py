@@ -13,8 +13,8 @@ from truetake.core.drive.attitude import Attitude
 from truetake.core.live.replay import timed_packets
 from truetake.core.motion.keys import Timeline
 from truetake.core.motion.rotations import exponential, from_matrices
-from truetake.scene.building import build_take
-from truetake.scene.files import empty_scene
+from truetake.scene.animation.building import build_take
+from truetake.scene.exchange.files import empty_scene
 from truetake.scene.live import sessions as live
 
 WORN = ("pelvis", "thigh.L", "thigh.R", "shin.L", "shin.R", "foot.L", "foot.R")
@@ -46,7 +46,7 @@ def stream(session, first_s, last_s, names=WORN):
     times_s, sensors = np.arange(round(first_s * 100), round(last_s * 100)) / 100, {}
     for place, name in enumerate(names):
         joint = synthetic.parts().get(name, 1)
-        turns = synthetic.take().world([joint], np.maximum(times_s - 1, 0))[joint].turns
+        turns = synthetic.take().world([joint], np.maximum(times_s - 1, 0))[joint].rotations
         mount = exponential(np.array([0.3, 1, 2]) * place if place else np.array([-np.pi / 2, 0, 0]))
         sensors[name] = Attitude(name, times_s, from_matrices(turns @ mount))
     with socket.socket(type=socket.SOCK_DGRAM) as sender:

@@ -12,7 +12,7 @@ from truetake.cli.main import main
 from truetake.core.opensim.settings import MuscleSettings
 from truetake.scene.body.pose_shapes import learn_pose_shapes
 from truetake.scene.body.skins import coordinates, skinned_objects
-from truetake.scene.files import empty_scene, save_copy
+from truetake.scene.exchange.files import empty_scene, save_copy
 from truetake.scene.opensim.building import import_trial
 from truetake.scene.tissue import simulating as tissue
 

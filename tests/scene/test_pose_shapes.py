@@ -20,7 +20,7 @@ from truetake.scene.body.pose_shapes import (
 )
 from truetake.scene.body.pose_skinning import shown_vertices
 from truetake.scene.body.skins import coordinates
-from truetake.scene.takes import measure
+from truetake.scene.take.reading import measure
 from truetake.scene.tissue import simulating as tissue
 
 

@@ -11,11 +11,12 @@ from in_blender import evaluated, keys_of, runner
 
 from truetake.cli.main import main
 from truetake.core.progress import finish
-from truetake.scene import curves, jobs
-from truetake.scene.actions import assigned_clip
-from truetake.scene.files import load_take, save_copy
-from truetake.scene.results import source_clip
+from truetake.scene.animation import curves
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.correction import jobs
+from truetake.scene.exchange.files import load_take, save_copy
 from truetake.scene.review import markers, slow_motion
+from truetake.scene.take.results import source_clip
 
 ALL = ("pelvis", "foot.L", "foot.R")
 FRAMES = np.arange(1, 400, 1 / 4)

@@ -11,8 +11,9 @@ import pytest
 from in_blender import evaluated, keys_of
 
 from truetake.cli.main import main
-from truetake.scene.files import load_take
-from truetake.scene.results import shows_result, source_clip
+from truetake.scene.datablocks.memory import forget_all
+from truetake.scene.exchange.files import load_take
+from truetake.scene.take.results import shows_result, source_clip
 
 SAVED = Path(__file__).with_name("saved")
 FILES = sorted(SAVED.glob("*.blend"))
@@ -67,3 +68,20 @@ def test_review_tissue_and_drive_settings_are_as_they_were_saved(scene):
     stored = load_take(SAVED / "reviewed.blend").truetake
     assert stored.impacts[0].accepted
     assert (stored.review.magnify, stored.tissue.frequency_hz, stored.drive.pose) == (10, 6, "t")
+
+
+def test_its_result_can_be_reviewed_whatever_settings_came_later(scene):
+    armature = load_take(SAVED / "reviewed.blend")
+    stored, action = armature.truetake, armature.animation_data.action
+    lines = action["truetake_recipe"].splitlines()
+    action["truetake_recipe"] = "\n".join(line for line in lines if not line.startswith(("caution", "softness_deg")))
+    before_m, impact = evaluated(armature, "LeftFoot", FRAMES)[:, :3, 3], stored.impacts[0]
+    impact.weight = 0.5
+    moves_m = np.linalg.norm(evaluated(armature, "LeftFoot", FRAMES)[:, :3, 3] - before_m, axis=1)
+    assert stored.review.notice == ""
+    assert moves_m[np.abs(FRAMES - impact.frame) < 4].max() > 0.001
+    assert np.abs(np.diff(moves_m)).max() < 0.3 * moves_m.max()  # the new stretch meets the old keys with no step
+    stored.caution = 0.5
+    forget_all()
+    impact.weight = 1
+    assert "correct it again" in stored.review.notice

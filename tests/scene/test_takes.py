@@ -6,14 +6,14 @@ import pytest
 from in_blender import evaluated
 
 from truetake.core.impact.basis import Basis
-from truetake.core.motion.kinematics import Freedom, Move
+from truetake.core.motion.kinematics import DegreeOfFreedom, Move
 from truetake.core.motion.motion import Patch
 from truetake.core.progress import finish
-from truetake.scene.baking import Bake
-from truetake.scene.building import activate
-from truetake.scene.channels import rotation_property
-from truetake.scene.results import keep_result, show_source
-from truetake.scene.takes import open_take
+from truetake.scene.animation.building import activate
+from truetake.scene.animation.channels import rotation_property
+from truetake.scene.take.baking import Bake
+from truetake.scene.take.reading import open_take
+from truetake.scene.take.results import keep_result, show_source
 
 MODES = ["QUATERNION", "AXIS_ANGLE", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"]
 BONES = ["root", 'odd "name"].\\', "tip"]
@@ -55,7 +55,7 @@ def assert_blender_agrees(armature, take, motion, frames, atol):
         joint, posed = motion.skeleton.names.index(name), evaluated(armature, name, frames)
         track = motion.world([joint], take.timeline.times_s(frames))[joint]
         assert np.allclose(track.positions_m, posed[:, :3, 3], atol=atol)
-        turns = np.swapaxes(track.turns, 1, 2) @ (
+        turns = np.swapaxes(track.rotations, 1, 2) @ (
             posed[:, :3, :3] / np.linalg.norm(posed[:, :3, :1], axis=1, keepdims=True)
         )
         assert np.allclose(turns, turns[0], atol=10 * atol)
@@ -69,8 +69,12 @@ def test_a_take_is_read_and_baked_as_blender_plays_it(scene, mode, seed):
     assert_blender_agrees(armature, take, source, whole_frames, 2e-5)
 
     coefficients = np.pad(np.random.default_rng(seed).normal(0, 0.01, (9, 9)), ((3, 3), (0, 0)))
-    freedoms = (Freedom(1, Move.SHIFT, np.eye(3)), Freedom(2, Move.SWING, np.eye(3)), Freedom(3, Move.TWIST, np.eye(3)))
-    result = source.patched([Patch(0.3, 0.6, freedoms, Basis(0.3, 0.025, 12).curve(coefficients))])
+    dofs = (
+        DegreeOfFreedom(1, Move.SHIFT, np.eye(3)),
+        DegreeOfFreedom(2, Move.SWING, np.eye(3)),
+        DegreeOfFreedom(3, Move.TWIST, np.eye(3)),
+    )
+    result = source.patched([Patch(0.3, 0.6, dofs, Basis(0.3, 0.025, 12).curve(coefficients))])
     bake, clip = Bake(take), take.source.copy("Result")
     finish(bake.prepare(source, result, 60))
     bake.write(clip)

@@ -14,11 +14,11 @@ from truetake.core.demo.choreography import SECOND_LANDING_S
 from truetake.core.errors import TrueTakeError
 from truetake.core.progress import finish
 from truetake.core.sensors.log import ImuLog
-from truetake.scene import jobs
-from truetake.scene.actions import assigned_clip
+from truetake.scene.animation.actions import assigned_clip
 from truetake.scene.body.skins import SOFTNESS, coordinates, group_weights, skinned_objects
-from truetake.scene.files import empty_scene, save_copy
-from truetake.scene.results import show_result, show_source
+from truetake.scene.correction import jobs
+from truetake.scene.exchange.files import empty_scene, save_copy
+from truetake.scene.take.results import show_result, show_source
 from truetake.scene.tissue import simulating as tissue
 from truetake.scene.tissue.twins import twin_objects
 

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.ndimage import median_filter
+import scipy  # its parts load when first used, and a BVH is read before that
 
 from ...arrays import Floats
 from .labels import Label, words_of
@@ -56,7 +56,7 @@ def evened_s(times_s: Floats) -> Floats:
     """For stamps that a computer gave to bursts of packets, or that were rounded. A real gap stays a step."""
     even_s = np.linspace(times_s[0], times_s[-1], len(times_s))
     width = int(np.clip(2.5 * len(times_s) / max(times_s[-1] - times_s[0], 1e-9), 3, min(len(times_s), 2501))) | 1
-    return np.asarray(even_s + median_filter(times_s - even_s, width, mode="mirror"))
+    return np.asarray(even_s + scipy.ndimage.median_filter(times_s - even_s, width, mode="mirror"))
 
 
 def _advances(ticks: Floats) -> bool:

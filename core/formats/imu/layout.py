@@ -16,10 +16,13 @@ LAYOUT_FILE = "truetake-layout.toml"  # used for any log beside it that cannot b
 class UnknownLayoutError(TrueTakeError):
     """The file holds a table, and a layout would make it readable."""
 
-    def __init__(self, message: str, columns: list[str], *, is_log: bool) -> None:
+    def __init__(self, message: str, columns: list[str], is_log: bool) -> None:
         super().__init__(message)
         self.columns = columns
         self.is_log = is_log  # it is surely a sensor's, and only a unit or the rate is missing
+
+    def __reduce__(self) -> tuple[Any, ...]:  # so that it can leave a worker process
+        return type(self), (str(self), self.columns, self.is_log)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+from ...conventions import TABLE_SUFFIXES
 from ...errors import TrueTakeError
-from ...settings import TABLE_SUFFIXES
 from ..sizes import LARGEST_FILE_BYTES, MOST_COMPRESSION, MOST_FILES
 from ..text import decoded, read_bytes
 

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Floats
+from ...conventions import MOST_SAMPLES
 from ...errors import TrueTakeError
-from ..sizes import MOST_COLUMNS, MOST_SAMPLES
+from ..sizes import MOST_COLUMNS
 
 CLOCK_TIME = re.compile(r"(?<![\d:])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:([.,:])(\d+))?(?![\d:])")
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # a comma may be a decimal mark, so it comes after the others

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy  # its parts load when first used, and a BVH is read before that
 
 from ...arrays import Floats
 from ...sensors.log import GRAVITY_M_S2
@@ -42,9 +42,11 @@ def quantity_of(unit: str) -> str:
 def inferred_acc_unit(values: Floats, rate_hz: float) -> tuple[str, float] | None:
     """The unit, and its size in m/s², that makes the steady part of the readings gravity."""
     sizes, width = np.linalg.norm(values, axis=1), max(round(0.5 * rate_hz), 2)
-    level = uniform_filter1d(sizes, width)
-    is_still = (uniform_filter1d(np.abs(sizes - level), width) < 0.02 * level) & (level > 0.5 * np.median(sizes))
-    steady = float(np.median(np.linalg.norm(uniform_filter1d(values, 3 * width, axis=0), axis=1)))
+    level = scipy.ndimage.uniform_filter1d(sizes, width)
+    is_still = (scipy.ndimage.uniform_filter1d(np.abs(sizes - level), width) < 0.02 * level) & (
+        level > 0.5 * np.median(sizes)
+    )
+    steady = float(np.median(np.linalg.norm(scipy.ndimage.uniform_filter1d(values, 3 * width, axis=0), axis=1)))
     if is_still.mean() > 0.02:
         gravity, tolerance = float(np.median(sizes[is_still])), 1.1
     elif steady > 0.55 * np.median(sizes):  # always on the move

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline, interp1d
 from ...arrays import Floats
 from ...errors import TrueTakeError
 from ...motion.rotations import from_eulers, to_matrices
-from ...opensim.model import Function
+from .model import Function
 
 _SIMM_SPLINES = ("SimmSpline", "NaturalCubicSpline", "natCubicSpline")  # one curve, under the names of three versions
 

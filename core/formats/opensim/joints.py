@@ -11,8 +11,8 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import TrueTakeError
 from ...formats.sizes import DEEPEST_NESTING
-from ...opensim.model import GROUND, Coordinate, Frame, Joint, Term
 from .elements import UnsupportedError, constant, function_in, name_of, numbers, placing, text
+from .model import GROUND, Coordinate, Frame, Joint, Term
 
 _STANDARD = {  # the axes that each turns about and then shifts along, in the order of its coordinates
     "WeldJoint": ("", ""),

@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ...errors import TrueTakeError
-from ...opensim.model import GROUND, Frame, Model, Muscle, Obstacle, PathPoint, Term
 from ..xml import read_xml
 from .elements import UnsupportedError, constant, function_in, is_on, last_name, name_of, numbers, placing, text, times
 from .joints import Frames, read_joints, socket
+from .model import GROUND, Frame, Model, Muscle, Obstacle, PathPoint, Term
 
 _UNREAD = {"defaults", "VisibleObject", "attached_geometry", "FrameGeometry", "Appearance", "groups"}
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Bools, Floats
+from ...conventions import UNITS_M
 from ...errors import TrueTakeError
-from ...settings import UNITS_M
 from ..text import read_text
 
 

@@ -7,14 +7,15 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 from synthetic import admissible, angles_deg, parts, take
 
+from truetake.compatibility import ANATOMY_STEPS, make_admissible
 from truetake.core.anatomy.frames import find_anatomy
 from truetake.core.anatomy.joints import JOINTS
-from truetake.core.anatomy.steps import AnatomyPlan, make_admissible
 from truetake.core.anatomy.swing_twist import from_angles, to_angles
 from truetake.core.motion import rotations
 from truetake.core.motion.motion import Motion
+from truetake.core.pipeline import StepPlan
 from truetake.core.progress import finish
-from truetake.core.settings import ANATOMY_STEPS, Settings
+from truetake.core.steps import Settings
 
 
 def posed(**rotvecs_deg):
@@ -81,7 +82,7 @@ def test_a_rest_pose_that_is_no_figure_is_replaced_by_the_straightest_frame():
 
 def test_a_joint_that_cannot_be_identified_is_named_and_skipped():
     fewer = {part: joint for part, joint in parts().items() if part not in ("head", "hand.R")}
-    _, findings = finish(make_admissible(take(), fewer, ANATOMY_STEPS, AnatomyPlan(), Settings()))
+    _, findings = finish(make_admissible(take(), fewer, ANATOMY_STEPS, StepPlan(), Settings()))
     assert findings.skipped == ("neck", "elbow.R")
     assert "neck, elbow.R" in findings.notes[0]
     assert len(findings.joints) == 10 == len(admissible(take(), "limits")[1].joints) - 2

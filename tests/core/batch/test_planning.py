@@ -3,10 +3,10 @@ import os
 import pytest
 
 from truetake.core.batch import records
+from truetake.core.batch.index import index_page
 from truetake.core.batch.planning import plan_of
 from truetake.core.batch.records import DOUBTFUL, FAILED, GOOD, Record, fingerprint
 from truetake.core.errors import TrueTakeError
-from truetake.core.report.index import index_page
 
 
 def planned(folder, names, job=None, output="out", **overrides):

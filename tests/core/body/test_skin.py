@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from truetake.core.body.figure import figure_skeleton
-from truetake.core.body.skin import figure_skin
+from truetake.core.body.fitting import figure_skin
 from truetake.core.body.surface import surface_net
 
 

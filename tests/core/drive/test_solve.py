@@ -22,10 +22,10 @@ from truetake.core.errors import TrueTakeError
 from truetake.core.formats.imu.recording import Recording
 from truetake.core.formats.imu.stream import Stream
 from truetake.core.motion.parts import named_joint
-from truetake.core.motion.posing import excerpt, turned
+from truetake.core.motion.posing import excerpt, rotated
 from truetake.core.motion.rotations import about, angles_between, from_matrices, to_matrices
 from truetake.core.progress import finish
-from truetake.core.sensors.site import STENCIL_STEP_S, felt, stencil
+from truetake.core.sensors.site import STENCIL_STEP_S, imu_readings, stencil
 
 LEGS = ("pelvis", "thigh.L", "shin.L", "foot.L", "thigh.R", "shin.R", "foot.R")
 ARMS = ("chest", "upper_arm.L", "forearm.L", "upper_arm.R", "forearm.R")
@@ -37,8 +37,8 @@ FLAT_ON_THE_BACK = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 def streams(part, mount, north_rad):
     joint = synthetic.parts()[part]
     track = synthetic.truth().world([joint], stencil(TIMES_S))[joint]
-    readings = felt(track, STENCIL_STEP_S, has_gravity=True)[0]
-    quats = from_matrices(about(Z, np.array(north_rad)) @ track.turns[1] @ mount)
+    readings = imu_readings(track, STENCIL_STEP_S, has_gravity=True)[0]
+    quats = from_matrices(about(Z, np.array(north_rad)) @ track.rotations[1] @ mount)
     values = {"quat": quats, "acc": readings[:, :3] @ mount, "gyro": readings[:, 3:] @ mount}
     return {name: Stream("", name, TIMES_S, each) for name, each in values.items()}
 
@@ -59,7 +59,7 @@ def driven(worn=LEGS + ARMS, seed=0, kept=("quat", "acc"), north_rad=None, base=
 def errors_deg(result, parts):
     joints = [synthetic.parts()[part] for part in parts]
     ours, real = result.motion.world_at_frames(joints), synthetic.truth().world(joints, result.motion.times_s)
-    return [np.degrees(angles_between(ours[joint].turns, real[joint].turns)).mean() for joint in joints]
+    return [np.degrees(angles_between(ours[joint].rotations, real[joint].rotations)).mean() for joint in joints]
 
 
 def pelvis_m(motion):
@@ -118,20 +118,22 @@ def test_bones_with_no_sensor_play_the_base_and_the_spine_shares_its_bend():
     arm, spine = parts["forearm.L"], result.motion.skeleton.names.index("Spine")
     assert np.abs(np.sum(result.motion.quats[:900, arm] * synthetic.take(120).quats[:900, arm], axis=1)).min() > 0.99999
     world = driven(("pelvis", "chest")).motion.world_at_frames([parts["chest"]])
-    lower, upper = (angles_between(world[spine].turns, world[parts[name]].turns) for name in ("pelvis", "chest"))
+    lower, upper = (
+        angles_between(world[spine].rotations, world[parts[name]].rotations) for name in ("pelvis", "chest")
+    )
     assert lower.max() > 0.05
     assert np.abs(lower - upper).max() < 0.05
 
 
 def test_a_pelvis_with_no_sensor_faces_as_the_thighs_do():
-    forwards = synthetic.track(driven(("thigh.L", "shin.L", "thigh.R", "shin.R")).motion, "pelvis").turns @ -Y
+    forwards = synthetic.track(driven(("thigh.L", "shin.L", "thigh.R", "shin.R")).motion, "pelvis").rotations @ -Y
     assert forwards[:, 1].max() < -0.95
 
 
 @pytest.mark.parametrize(("pose", "arm"), [("n", -Z), ("t", X)])
 def test_the_calibration_poses_hold_the_arms_down_or_out_on_a_rig_that_faces_any_way(pose, arm):
     facing, parts = about(Z, np.array(1.0)), synthetic.parts()
-    posed = turned(excerpt(synthetic.take(), slice(200, 201)), {0: facing[None]})
+    posed = rotated(excerpt(synthetic.take(), slice(200, 201)), {0: facing[None]})
     world = calibration_pose(posed, find_anatomy(posed, parts), pose).world_at_frames(parts.values())
     along_m = world[parts["hand.L"]].positions_m[0] - world[parts["upper_arm.L"]].positions_m[0]
     assert along_m / np.linalg.norm(along_m) == pytest.approx(facing @ arm, abs=1e-6)

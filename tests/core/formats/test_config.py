@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from truetake.core.config.reading import read_config
 from truetake.core.errors import TrueTakeError
-from truetake.core.formats.config import read_config
 from truetake.core.formats.toml_writing import toml_text
 from truetake.core.impact.detection import ImpactEdit
 

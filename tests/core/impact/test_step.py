@@ -4,17 +4,22 @@ from functools import cache
 import numpy as np
 import pytest
 import synthetic
+from scipy.signal import butter, sosfiltfilt
 from synthetic import acceleration, corrected, error_left, parts, take, truth, with_log, worn
 
+from truetake.core.analysis.contacts import ContactEdit
 from truetake.core.demo.choreography import LANDING_S, SECOND_LANDING_S
-from truetake.core.demo.recording import captured
+from truetake.core.demo.recording import captured, recorded
 from truetake.core.errors import TrueTakeError
 from truetake.core.formats.bvh import read_bvh
 from truetake.core.formats.logs import read_log
 from truetake.core.impact import spline
 from truetake.core.impact.detection import ImpactEdit
+from truetake.core.motion.kinematics import DegreeOfFreedom, Move
+from truetake.core.motion.motion import Patch
 from truetake.core.motion.rotations import continuous, to_matrices
 from truetake.core.motion.units import scaled
+from truetake.core.pipeline import StepPlan
 
 THREE = ("pelvis", "foot.L", "foot.R")
 DENSE_S = np.arange(0, 8, 0.002)
@@ -35,7 +40,7 @@ def finding_at(outcome, time_s):
     return min(outcome.impacts, key=lambda each: abs(each.impact.time_s - time_s))
 
 
-@pytest.mark.parametrize(("method", "most_left"), [("spline", 0.2), ("gaussian", 0.95)])
+@pytest.mark.parametrize(("method", "most_left"), [("spline", 0.2), ("gaussian", 0.93)])
 def test_every_method_nears_the_truth_and_touches_nothing_else(method, most_left):
     outcome = by_method(method)
     inside = np.any([(patch.start_s < DENSE_S) & (patch.end_s > DENSE_S) for patch in outcome.motion.patches], axis=0)
@@ -51,8 +56,8 @@ def test_every_method_nears_the_truth_and_touches_nothing_else(method, most_left
 
 def test_the_paper_moves_only_the_height_and_the_ankles_in_250_ms():
     patch = by_method("gaussian").motion.patches[0]
-    assert [freedom.joint for freedom in patch.freedoms] == [parts()[part] for part in THREE]
-    assert np.allclose(patch.freedoms[0].axes, [[0, 0, 1]])
+    assert [dof.joint for dof in patch.dofs] == [parts()[part] for part in THREE]
+    assert np.allclose(patch.dofs[0].axes, [[0, 0, 1]])
     assert patch.end_s - patch.start_s == pytest.approx(0.25)
 
 
@@ -68,7 +73,9 @@ def test_any_chain_can_carry_a_sensor(part):
 def test_knees_stay_hinges():
     knee = parts()["shin.L"]
     along = take().skeleton.tips_m[knee] - take().skeleton.heads_m[knee]
-    old, new = (motion.local([knee], DENSE_S)[knee].turns @ along for motion in (take(), by_method("spline").motion))
+    old, new = (
+        motion.local([knee], DENSE_S)[knee].rotations @ along for motion in (take(), by_method("spline").motion)
+    )
     normal = np.linalg.svd(old, full_matrices=False)[2][2]
     assert np.abs((new - old) @ normal).max() < 0.002 * np.linalg.norm(new - old, axis=1).max()
 
@@ -124,7 +131,7 @@ def test_a_log_with_no_gyroscope():
 
 def test_a_log_with_gravity_removed():
     sensor, real = worn("pelvis")
-    up = truth().world([0], np.clip(real.take_times_s(sensor.log.times_s), 0, 8))[0].turns[:, 2]
+    up = truth().world([0], np.clip(real.take_times_s(sensor.log.times_s), 0, 8))[0].rotations[:, 2]
     linear = with_log(sensor, acc_m_s2=sensor.log.acc_m_s2 - 9.80665 * up @ to_matrices(real.mount), has_gravity=False)
     assert error_left(corrected([linear]), "pelvis") < 0.35
 
@@ -173,3 +180,50 @@ def test_real_heel_strikes():
     real, old, new = (each.world([0], times_s)[0].positions_m for each in (markers, smoothed, outcome.motion))
     assert outcome.sensors[0].calibration.offset_s == pytest.approx(0, abs=0.01)
     assert np.linalg.norm(new - real) < 0.85 * np.linalg.norm(old - real)
+    # The README's figures, measured here on the log's own samples with scipy's filter and finite differences.
+    log, fit = sensor.log, outcome.sensors[0].calibration
+    at_s, sections = fit.take_times_s(log.times_s), butter(4, 50, fs=log.rate_hz, output="sos")
+    near = np.abs(at_s[:, None] - [each.impact.time_s + 0.03 for each in outcome.impacts]).min(axis=1) < 0.09
+    errors = []
+    for motion in (smoothed, outcome.motion):
+        tracks = [motion.world([0], np.clip(at_s + step, 0, motion.duration_s))[0] for step in (-1e-3, 0, 1e-3)]
+        path_m = [each.positions_m + each.rotations @ fit.lever_m for each in tracks]
+        force = (path_m[0] - 2 * path_m[1] + path_m[2]) / 1e-6 + [0, 0, 9.80665]
+        read = np.einsum("fji,fj->fi", tracks[1].rotations @ to_matrices(fit.mount), force)
+        errors.append(np.linalg.norm(sosfiltfilt(sections, read - log.acc_m_s2, axis=0)[near]))
+    assert errors[1] / errors[0] == pytest.approx(0.12, abs=0.03)
+    assert np.linalg.norm(new - old, axis=1).max() == pytest.approx(0.006, abs=0.002)
+
+
+def test_with_no_impact_the_other_steps_keep_their_work():
+    job = synthetic.Job(
+        take(), parts(), (worn("pelvis").sensor,), synthetic.Settings(threshold_m_s2=900), ("feet", "impacts")
+    )
+    outcome = synthetic.finish(synthetic.correct(job))
+    assert np.array_equal(outcome.motion.quats, synthetic.admissible(take(), "feet")[0].quats)
+    assert outcome.notes[-1].startswith("No impact passes")
+
+
+def test_a_foot_that_the_animator_freed_is_not_held():
+    freed = StepPlan(contact_edits=(ContactEdit("foot.L", 0, 8, planted=False),))
+    job = synthetic.Job(take(), parts(), (worn("pelvis").sensor,), steps=("impacts",))
+    moves = [
+        moves_m(synthetic.finish(synthetic.correct(each)), "foot.L", SECOND_LANDING_S + np.arange(0.02, 0.1, 0.002))
+        for each in (job, replace(job, plan=freed))
+    ]
+    assert moves[1].max() > 3 * moves[0].max()
+
+
+def test_the_paper_recovers_a_pulse_of_its_own_shape():
+    def pulse_m(times_s):
+        u = (times_s[:, None] - 7.0) / 0.012
+        return -0.008 * np.cos(u) * np.exp(-(u**2) / 2)
+
+    real = take().patched([Patch(6.8, 7.2, (DegreeOfFreedom(0, Move.SHIFT, np.eye(3)[2:]),), pulse_m)])
+    log = recorded(real, synthetic.Site(0), worn("pelvis").calibration, "pulse", 400, np.random.default_rng(0))
+    outcome, near_s = (
+        corrected([with_log(worn("pelvis").sensor, **vars(log))], method="gaussian", threshold_m_s2=60),
+        np.arange(6.95, 7.05, 0.002),
+    )
+    wanted, before, after = (acceleration(each, 0, near_s) for each in (real, take(), outcome.motion))
+    assert np.linalg.norm(after - wanted) < 0.15 * np.linalg.norm(before - wanted)

@@ -55,6 +55,6 @@ def test_the_puppet_poses_as_the_solver_for_logs_does():
     take, parts = synthetic.take(), synthetic.parts()
     joints = [parts[name] for name in ("pelvis", "chest", "head", "thigh.L", "forearm.R")]
     base, world = excerpt(take, slice(1)), excerpt(take, slice(200, 201)).world_at_frames(joints)
-    quats, _ = Puppet(base, parts, joints).pose(np.array([world[joint].turns[0] for joint in joints]))
-    expected = with_sensed(base, parts, {joint: world[joint].turns for joint in joints}).quats[0]
+    quats, _ = Puppet(base, parts, joints).pose(np.array([world[joint].rotations[0] for joint in joints]))
+    expected = with_sensed(base, parts, {joint: world[joint].rotations for joint in joints}).quats[0]
     assert np.allclose(np.abs(np.sum(quats * expected, axis=1)), 1)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from synthetic import SAMPLES, needs_samples
 
 from truetake.core.errors import TrueTakeError
+from truetake.core.formats.opensim.model import Frame, Obstacle
 from truetake.core.formats.opensim.osim import read_model
 from truetake.core.formats.opensim.tables import read_storage
 from truetake.core.opensim.kinematics import coordinate_values, poses_of
-from truetake.core.opensim.model import Frame, Obstacle
 from truetake.core.opensim.paths import lengths_m, path_m
 from truetake.core.opensim.trial import read_trial, sorted_files
 from truetake.core.opensim.wrapping import wrapped

@@ -15,7 +15,7 @@ from truetake.core.drive.solve import DriveJob, drive
 from truetake.core.errors import TrueTakeError
 from truetake.core.motion.motion import Motion
 from truetake.core.motion.parts import find_parts
-from truetake.core.motion.posing import shifted, turned
+from truetake.core.motion.posing import rotated, shifted
 from truetake.core.motion.rotations import IDENTITY, about, angles_between, to_matrices
 from truetake.core.progress import finish
 from truetake.core.props.acting import ActJob, act
@@ -52,7 +52,7 @@ def track(motion, part):
 
 def walked(stick, loops=None, sway=0.35, yaw_deg=0.0):
     pose = driven().pose
-    standing = turned(repeated(pose, 480, 60), {0: about(Z, np.full(480, np.radians(yaw_deg)))})
+    standing = rotated(repeated(pose, 480, 60), {0: about(Z, np.full(480, np.radians(yaw_deg)))})
     sticks = np.broadcast_to(stick, (480, 2)).astype(float)
     return walking(standing, pose, driven().anatomy, loops or {}, sticks, WalkSettings(True, sway))
 
@@ -62,7 +62,7 @@ def test_an_arm_obeys_the_law_of_cosines_and_points_at_what_it_cannot_reach(dist
     pose, anatomy = driven().pose, with_hands(driven().anatomy)
     along, top_m = Rotation.from_euler("xz", [pitch, yaw]).apply(-Y), track(pose, f"upper_arm.{side}").positions_m
     upper, lower = reaching(pose, anatomy, ARM, side, top_m + distance_m * along, -Z)
-    arm = turned(pose, {PARTS[f"upper_arm.{side}"]: upper, PARTS[f"forearm.{side}"]: lower})
+    arm = rotated(pose, {PARTS[f"upper_arm.{side}"]: upper, PARTS[f"forearm.{side}"]: lower})
     reach_m, a, b = (track(arm, f"hand.{side}").positions_m - top_m)[0], 0.205 * 2**0.5, 0.18 * 2**0.5
     assert np.cross(reach_m, along) == pytest.approx(0, abs=1e-8)
     bend_rad, *others_rad = anatomy.angles(arm)[f"elbow.{side}"][0]
@@ -89,7 +89,7 @@ def test_the_chest_comes_round_to_the_prop_and_does_not_wind_up(order):
     aims = Rotation.from_euler("xz", [[0, 120]] * 300 + [[-15, -30]] * 90, degrees=True).apply(-Y)
     poses = replace(poses, quats=poses.quats[order])
     motion = following(repeated(pose, 390, 60), anatomy, poses, aims, np.ones(390), 0.15)
-    ahead = track(motion, "chest").turns[-1] @ track(poses, "chest").turns[4].T @ -Y
+    ahead = track(motion, "chest").rotations[-1] @ track(poses, "chest").rotations[4].T @ -Y
     assert np.degrees(np.arccos(ahead @ aims[-1])) < 0.2
 
 
@@ -101,9 +101,9 @@ def test_aim_poses_that_do_not_turn_are_refused():
 
 def test_the_prop_follows_its_sensor_and_free_arms_keep_to_theirs():
     result = acted()
-    assert np.degrees(angles_between(result.prop.turns, true_turns()["prop"])).max() < 0.15
+    assert np.degrees(angles_between(result.prop.rotations, true_turns()["prop"])).max() < 0.15
     for part in ("forearm.L", "forearm.R"):
-        assert track(result.motion, part).turns[:220] == pytest.approx(track(driven().motion, part).turns[:220])
+        assert track(result.motion, part).rotations[:220] == pytest.approx(track(driven().motion, part).rotations[:220])
     assert not result.notes
 
 
@@ -119,14 +119,14 @@ def test_a_switch_for_a_pressure_makes_no_pop_and_elbows_stay_hinges(hand):
 
 
 def test_a_wrist_that_the_rig_had_bent_does_not_tilt_the_prop():
-    bent = replace(driven(), pose=turned(driven().pose, {PARTS["hand.R"]: about(X, np.ones(1))}))
-    assert act(bent, ActJob(synthetic_controls().channels, HOLDS, drive=STILL)).prop.turns == pytest.approx(
-        acted().prop.turns
+    bent = replace(driven(), pose=rotated(driven().pose, {PARTS["hand.R"]: about(X, np.ones(1))}))
+    assert act(bent, ActJob(synthetic_controls().channels, HOLDS, drive=STILL)).prop.rotations == pytest.approx(
+        acted().prop.rotations
     )
 
 
 def test_a_prop_may_be_calibrated_level():
-    turns = acted(replace(HOLDS, prop_pose="level")).prop.turns
+    turns = acted(replace(HOLDS, prop_pose="level")).prop.rotations
     assert turns[30] == pytest.approx(np.eye(3), abs=1e-3)
 
 
@@ -139,18 +139,18 @@ def test_a_grip_out_of_reach_is_named():
 
 def test_the_view_goes_to_the_sight_with_the_heads_roll_and_leaves_when_the_head_turns():
     result, truth, aiming, away = acted(), true_turns(), 540, 612
-    sight_m = result.prop.positions_m + result.prop.turns @ usual_markers(1.0).sight.positions_m
+    sight_m = result.prop.positions_m + result.prop.rotations @ usual_markers(1.0).sight.positions_m
     assert result.view.positions_m[aiming] == pytest.approx(sight_m[aiming], abs=1e-3)
-    assert result.view.turns[aiming] @ Y == pytest.approx(truth["prop"][aiming] @ Y, abs=2e-3)
-    assert Rotation.from_matrix(result.view.turns[aiming]).as_euler("ZXY", True)[2] == pytest.approx(-5, abs=0.1)
-    assert np.degrees(angles_between(result.view.turns[away], truth["head"][away])) < 0.5
+    assert result.view.rotations[aiming] @ Y == pytest.approx(truth["prop"][aiming] @ Y, abs=2e-3)
+    assert Rotation.from_matrix(result.view.rotations[aiming]).as_euler("ZXY", True)[2] == pytest.approx(-5, abs=0.1)
+    assert np.degrees(angles_between(result.view.rotations[away], truth["head"][away])) < 0.5
 
 
 def test_a_prop_with_no_compass_takes_its_heading_from_the_hand():
     sensor = driven().loose["prop"]
     lost = replace(driven(), loose={"prop": replace(sensor, has_compass=False)}, compass_heading_rad=2.0)
     result = act(lost, ActJob(synthetic_controls().channels, HOLDS, drive=STILL))
-    assert np.degrees(angles_between(result.prop.turns, true_turns()["prop"])).max() < 10
+    assert np.degrees(angles_between(result.prop.rotations, true_turns()["prop"])).max() < 10
 
 
 @pytest.mark.parametrize("stick", [(0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 0.7), (-0.3, -0.5), (0, 0.5)])
@@ -178,7 +178,7 @@ def test_a_loop_may_travel_start_anywhere_and_hold_two_strides():
 @pytest.mark.parametrize("share", [0.0, 0.5, 1.0])
 def test_the_set_share_of_the_sway_reaches_the_chest(share):
     motion = walked((0, 1), sway=share)
-    hips, chest = (angles_between(track(motion, part).turns, np.eye(3)) for part in ("pelvis", "chest"))
+    hips, chest = (angles_between(track(motion, part).rotations, np.eye(3)) for part in ("pelvis", "chest"))
     assert chest == pytest.approx(share * hips, abs=1e-6)
 
 

@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 from synthetic import admissible, corrected, parts, take
 
+from truetake.compatibility import AnatomyFindings
 from truetake.core.anatomy.findings import JointFinding
 from truetake.core.anatomy.joints import JOINTS
-from truetake.core.anatomy.steps import AnatomyFindings
 from truetake.core.anatomy.tables import Limits
 from truetake.core.demo.recording import askew, looped
 from truetake.core.motion.keys import Timeline
-from truetake.core.motion.kinematics import Freedom, Move
+from truetake.core.motion.kinematics import DegreeOfFreedom, Move
 from truetake.core.motion.motion import Patch
 from truetake.core.motion.rotations import from_rotvecs
-from truetake.core.report.anatomy import anatomy_report
+from truetake.core.page.thinning import peaks_in_bins
 from truetake.core.report.concerns import concerns_of
 from truetake.core.report.data import report_of
-from truetake.core.report.gains import gains_report
-from truetake.core.report.thinning import peaks_in_bins
+from truetake.core.report.joints import anatomy_report
+from truetake.core.steps.impacts.gains import gains_report
 
 X, _, Z = np.eye(3)
 
@@ -31,8 +31,11 @@ def test_gains_match_a_motion_whose_derivatives_are_known():
     for part in ("shin.L", "shin.R", "foot.L", "foot.R"):
         quats[:, parts()[part]] = from_rotvecs(np.outer(0.5 * times_s, X))
     source = replace(take(), quats=quats, offsets_m=offsets_m)
-    freedoms = (Freedom(parts()["pelvis"], Move.SHIFT, Z[None]), Freedom(parts()["foot.R"], Move.SWING, X[None]))
-    pulse = Patch(0.8, 1.2, freedoms, lambda t: np.outer(np.exp(-(((t - 1) / width_s) ** 2) / 2), [-dip_m, turn_rad]))
+    dofs = (
+        DegreeOfFreedom(parts()["pelvis"], Move.SHIFT, Z[None]),
+        DegreeOfFreedom(parts()["foot.R"], Move.SWING, X[None]),
+    )
+    pulse = Patch(0.8, 1.2, dofs, lambda t: np.outer(np.exp(-(((t - 1) / width_s) ** 2) / 2), [-dip_m, turn_rad]))
     gains = gains_report(source, source.patched([pulse]), parts(), [1.0])
     added_m_s2, added_rad_s = dip_m / width_s**2, turn_rad / width_s / np.sqrt(np.e)
     assert gains["pelvis"]["peak_m_s2"] == pytest.approx({"before": 4, "after": 4 + added_m_s2}, rel=0.01)

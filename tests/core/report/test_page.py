@@ -15,12 +15,12 @@ from truetake.core.anatomy.tables import load_limits
 from truetake.core.demo.recording import askew, looped
 from truetake.core.impact.detection import ImpactEdit
 from truetake.core.motion.keys import Timeline
+from truetake.core.page.globe import Globe
+from truetake.core.page.plot import Axis, Plot
 from truetake.core.pipeline import Job, Outcome
 from truetake.core.report.data import needs_look_of, report_of
-from truetake.core.report.globe import Globe
 from truetake.core.report.page import page_of
-from truetake.core.report.plot import Axis, Plot
-from truetake.core.settings import Settings
+from truetake.core.steps import Settings
 
 
 class Page(HTMLParser):

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from truetake.core.body.skin import figure_skin
+from truetake.core.body.fitting import figure_skin
 from truetake.core.errors import TrueTakeError
 from truetake.core.motion.kinematics import Track
 from truetake.core.motion.motion import Motion

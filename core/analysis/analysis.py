@@ -1,0 +1,75 @@
+"""A take with what is known of it. Each fact is worked out when it is first asked for, and once."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..anatomy.frames import Anatomy, find_anatomy, hinge_axis
+from ..arrays import Floats
+from ..motion.motion import Motion
+from ..motion.parts import Parts, limb
+from ..motion.posing import excerpt
+from ..motion.rotations import normalised
+from .contacts import ContactRules, Footing, find_footing
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    motion: Motion
+    parts: Parts
+    contact_rules: ContactRules = field(default_factory=ContactRules)
+    start_s: float = 0.0  # where an excerpt begins in the whole take, by which edits and findings are timed
+
+    @cached_property
+    def rest_anatomy(self) -> Anatomy:
+        """The segments' anatomical frames as the rig's shape alone suggests them."""
+        return find_anatomy(self.motion, self.parts)
+
+    @cached_property
+    def anatomy(self) -> Anatomy:
+        """The anatomical frames, with knees and elbows on the axes that they really bend about."""
+        return self.rest_anatomy.with_hinges_of(self.motion)
+
+    @cached_property
+    def angles_rad(self) -> dict[str, Floats]:
+        """By joint: (frames, 3) flexion, sideways and twist."""
+        return self.anatomy.angles(self.motion)
+
+    @cached_property
+    def hinge_axes(self) -> dict[int, Floats]:
+        """By shin or forearm: the unit axis that it bends about, in its parent bone's axes."""
+        some, axes = excerpt(self.motion, slice(None, None, len(self.motion.quats) // 500 + 1)), {}
+        frames = {self.parts[part]: frame for part, frame in self.anatomy.frames.items()}
+        for upper, lower, end in filter(None, (limb(self.parts, k, side) for k in ("legs", "arms") for side in "LR")):
+            axis = frames[upper][:, 0] if upper in frames else hinge_axis(some, (upper, lower, end))
+            world, parent = some.world_at_frames([lower]), some.skeleton.parents[lower]  # it may be a twist bone
+            if axis is not None:
+                axes[lower] = normalised(np.einsum("fji,fj->i", world[parent].rotations, world[upper].rotations @ axis))
+        return axes
+
+    @cached_property
+    def footing(self) -> Footing:
+        """The feet, the floor, and when each foot bears weight and is planted, with the animator's edits."""
+        return find_footing(self.motion, self.parts, self.contact_rules, self.start_s)
+
+    def after(self, motion: Motion, *, is_realigned: bool = False) -> "Analysis":
+        """Of the take as a step left it. The frames stay, and the footing too unless the legs have moved."""
+        if motion is self.motion:
+            return self
+        legs = motion.skeleton.with_ancestors(joint for part, joint in self.parts.items() if part.startswith("foot"))
+        has_same_footing = "footing" in vars(self) and not motion.changed_joints(self.motion) & set(legs)
+        kept = ["rest_anatomy", *["anatomy"] * (not is_realigned), *["footing"] * has_same_footing]
+        return self._sharing(kept, replace(self, motion=motion))
+
+    def during(self, frames: slice) -> "Analysis":
+        """Of a stretch of the take, with the anatomical frames of the whole."""
+        if frames.stop - frames.start == len(self.motion.quats):
+            return self
+        start_s = self.start_s + frames.start / self.motion.rate_hz
+        piece = replace(self, motion=excerpt(self.motion, frames), start_s=start_s)
+        return self._sharing(["rest_anatomy", "anatomy"], piece)
+
+    def _sharing(self, facts: list[str], other: "Analysis") -> "Analysis":
+        vars(other).update({name: getattr(self, name) for name in facts})
+        return other

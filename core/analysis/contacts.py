@@ -1,0 +1,132 @@
+"""The one contact model. A point bears weight where it is lowest, and is planted where it also stands still."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..conventions import CONTACT_SPEED_M_S
+from ..motion.motion import Motion
+from ..motion.parts import Parts
+from ..motion.rotations import small_rotvecs, transposed
+from ..motion.signals import blurred, smoothstep, stretches
+from .feet import BALL, BLUR_S, HEEL, Foot, foot_of, velocities_m_s
+from .travel import ground_velocities_m_s, travel_m
+
+_NEAR_FLOOR_M = 0.05
+_ABOVE_LOWEST_M, _ABOVE_FLOOR_M, _LIFTING_M_S = (0.035, 0.01), (0.08, 0.04), (0.5, 0.2)  # from no support to full
+_SHORTEST_S, _SHORTEST_ALOFT_S = 0.08, 0.25  # off the floor, as on a stair, it must outlast the top of a jump
+_FASTEST_FLAT_RAD_S = 0.7  # faster, the foot is pivoting or rolling on one of its points
+_ON_THE_SPOT_M, _TREADMILL_M_S = 0.3, 0.4
+
+
+@dataclass(frozen=True)
+class ContactEdit:
+    """The animator's word that a foot is planted, or free, between two times."""
+
+    foot: str
+    start_s: float
+    end_s: float
+    planted: bool = True
+
+
+class ContactRules(NamedTuple):
+    speed_m_s: float = CONTACT_SPEED_M_S  # a planted point is slower
+    edits: Sequence[ContactEdit] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """How a take stands on the ground. The mappings are by foot, and their arrays (frames, heel or ball)."""
+
+    feet: Mapping[str, Foot]
+    support: Mapping[str, Floats]  # from 0 to 1: how surely the point bears weight, whether it slides or not
+    found: Mapping[str, Bools]  # where it is planted, before the animator's edits
+    planted: Mapping[str, Bools]
+    is_on_the_spot: bool = False  # the ground passes under the figure, as on a treadmill
+    is_lying: bool = False  # it never stands
+
+    def missing_travel_m(self, rate_hz: float) -> Floats:
+        """(frames, 3): what must be added to the root for the feet that bear weight not to slide."""
+        points_m, support = (
+            np.hstack([foot.points_m for foot in self.feet.values()]),
+            np.hstack([*self.support.values()]),
+        )
+        return travel_m(ground_velocities_m_s(points_m, support, rate_hz), rate_hz)
+
+
+def find_footing(motion: Motion, parts: Parts, rules: ContactRules, start_s: float = 0.0) -> Footing:
+    """Where each foot bears weight and is planted. `start_s` is where `motion` begins on the edits' clock."""
+    feet = {name: foot_of(motion, parts[name]) for name in ("foot.L", "foot.R") if name in parts}
+    if not feet or len(motion.quats) < 3:
+        return Footing({}, {}, {}, {})
+    rate_hz, times_s, both = motion.rate_hz, start_s + motion.times_s, list(feet.values())
+    root = parts.get("pelvis", motion.skeleton.top_bone(parts[next(iter(feet))]))
+    root_m = motion.world_at_frames([root])[root].positions_m
+    legs_m = np.array([root_m - foot.points_m[:, HEEL] for foot in both])
+    is_lying = np.percentile((legs_m[..., 2] / np.linalg.norm(legs_m, axis=-1).clip(1e-9)).max(axis=0), 95) < 0.6
+    rising_m_s = np.hstack([velocities_m_s(foot, rate_hz)[..., 2] for foot in both])
+    weights = support_weights(np.hstack([foot.heights_m for foot in both]), rising_m_s)
+    is_on_the_spot = (
+        np.ptp(root_m[:, :2], axis=0).max() < _ON_THE_SPOT_M
+        and np.median(
+            np.linalg.norm(ground_velocities_m_s(np.hstack([foot.points_m for foot in both]), weights, rate_hz), axis=1)
+        )
+        > _TREADMILL_M_S
+    )
+    support, found, planted = {}, {}, {}
+    for name, own_weights in zip(feet, np.hsplit(weights, len(feet)), strict=True):
+        edits = [edit for edit in rules.edits if edit.foot == name]
+        found[name] = find_contacts(feet[name], both, rate_hz, rules.speed_m_s) & (not is_on_the_spot)
+        planted[name] = with_edits(found[name], edits, times_s)
+        support[name] = own_weights * with_edits(np.ones_like(found[name]), edits, times_s)
+    return Footing(feet, support, found, planted, bool(is_on_the_spot), bool(is_lying))
+
+
+def support_weights(heights_m: Floats, rising_m_s: Floats | float = 0.0) -> Floats:
+    """How surely each point bears weight, from its (frames, points) height above the floor and vertical speed."""
+    is_lowest = smoothstep(heights_m - heights_m.min(axis=1, keepdims=True), *_ABOVE_LOWEST_M)
+    return is_lowest * smoothstep(heights_m, *_ABOVE_FLOOR_M) * smoothstep(np.abs(rising_m_s), *_LIFTING_M_S)
+
+
+def find_contacts(foot: Foot, others: Sequence[Foot], rate_hz: float, speed_m_s: float) -> Bools:
+    """(frames, 2): where heel and ball are planted, which is slow and either near the floor or lowest for a while."""
+    speeds_m_s, heights_m = np.linalg.norm(velocities_m_s(foot, rate_hz), axis=-1), foot.heights_m
+    lowest_m = np.min([each.heights_m.min(axis=1) for each in (foot, *others)], axis=0)
+    slow = speeds_m_s < speed_m_s
+    contacts = _lasting(slow & (heights_m < _NEAR_FLOOR_M), _SHORTEST_S * rate_hz)
+    contacts |= _lasting(slow & (heights_m < lowest_m[:, None] + _NEAR_FLOOR_M), _SHORTEST_ALOFT_S * rate_hz)
+    steps_rad = small_rotvecs(foot.rotations[1:] @ transposed(foot.rotations[:-1]))
+    spins_rad_s = np.linalg.norm(blurred(np.vstack([steps_rad, steps_rad[-1]]), BLUR_S, rate_hz), axis=1) * rate_hz
+    pivoting = (spins_rad_s > _FASTEST_FLAT_RAD_S) & contacts.all(axis=1)
+    contacts[pivoting, np.argmax(blurred(speeds_m_s, _SHORTEST_S, rate_hz), axis=1)[pivoting]] = False
+    return contacts
+
+
+def with_edits(contacts: Bools, edits: Sequence[ContactEdit], times_s: Floats) -> Bools:
+    """One foot's contacts under the animator's edits. A foot that is planted by hand stands on its ball."""
+    contacts = contacts.copy()
+    for edit in sorted(edits, key=lambda each: each.planted):
+        inside = (times_s > edit.start_s - 1e-4) & (times_s < edit.end_s + 1e-4)
+        if edit.planted:
+            contacts[inside & ~contacts.any(axis=1), BALL] = True
+        else:
+            contacts[inside] = False
+    return contacts
+
+
+def slide_m(foot: Foot, contacts: Bools) -> float:
+    """How far the foot's planted points travel over the ground in all. Where both are planted, their mean."""
+    held = contacts[1:] & contacts[:-1]
+    steps_m = np.linalg.norm(np.diff(foot.points_m[..., :2], axis=0), axis=-1)
+    return float(np.sum(np.sum(steps_m * held, axis=1) / np.maximum(held.sum(axis=1), 1)))
+
+
+def _lasting(mask: Bools, fewest_frames: float) -> Bools:
+    kept = np.zeros_like(mask)
+    for point in (HEEL, BALL):
+        for first, past in stretches(mask[:, point]):
+            kept[first:past, point] = past - first >= max(fewest_frames, 2)
+    return kept

@@ -1,0 +1,56 @@
+"""Each foot as two points, its heel and its ball, and the floor that they come down to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..motion.motion import Motion
+from ..motion.rotations import transposed
+from ..motion.signals import blurred
+from ..motion.skeleton import Skeleton
+
+HEEL, BALL = 0, 1
+BLUR_S = 0.015
+_HEEL_SHARE = 0.2  # of the shin: no toe lies nearer to the ankle
+
+
+@dataclass(frozen=True, eq=False)
+class Foot:
+    rotations: Floats
+    reaches_m: Floats  # (2, 3): from the ankle to the heel's point, which is the ankle itself, and to the ball
+    points_m: Floats  # (frames, 2, 3)
+
+    @cached_property
+    def floor_m(self) -> Floats:
+        """(2,): the level that each point comes down to. Of a single pose, it is where that pose stands."""
+        return np.asarray(np.percentile(self.points_m[..., 2], 10, axis=0))
+
+    @property
+    def heights_m(self) -> Floats:
+        """(frames, 2): each point's height above its floor."""
+        return np.asarray(self.points_m[..., 2] - self.floor_m)
+
+
+def foot_of(motion: Motion, joint: int) -> Foot:
+    """The foot whose ankle is this joint, in world space."""
+    (rotations, ankle_m), ball_m = motion.world_at_frames([joint])[joint], _ball_m(motion.skeleton, joint)
+    reaches_m = np.array([np.zeros(3), ball_m])
+    return Foot(rotations, reaches_m, ankle_m[:, None] + reaches_m @ transposed(rotations))
+
+
+def velocities_m_s(foot: Foot, rate_hz: float) -> Floats:
+    """(frames, 2, 3): the velocity of heel and ball, lightly smoothed."""
+    return np.asarray(np.gradient(blurred(foot.points_m, BLUR_S, rate_hz), axis=0) * rate_hz)
+
+
+def _ball_m(skeleton: Skeleton, foot: int) -> Floats:
+    """The toe's joint where there is one, and else the foot's tip. A heel bone between the two is passed over."""
+    reaches_m, shin_m = skeleton.heads_m - skeleton.heads_m[foot], np.linalg.norm(skeleton.rest_offsets_m()[foot])
+    children = [joint for joint, parent in enumerate(skeleton.parents) if parent == foot]
+    heels = [joint for joint in children if np.linalg.norm(reaches_m[joint]) < _HEEL_SHARE * shin_m]
+    toes = [*children, *(joint for joint, parent in enumerate(skeleton.parents) if parent in heels)]
+    return max(
+        list(reaches_m[toes]) or [skeleton.tips_m[foot] - skeleton.heads_m[foot]], key=lambda each: float(each @ each)
+    )

@@ -1,0 +1,1 @@
+"""The config file: all that the sidebar can set."""

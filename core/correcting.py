@@ -1,0 +1,90 @@
+"""A take and a config in, a result out: what the sidebar, the command line and the Python API all run."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .analysis.scope import Scope
+from .anatomy.joints import JOINTS
+from .anatomy.tables import load_limits
+from .config.reading import Config, SensorConfig, StepConfig
+from .errors import TrueTakeError
+from .executor import SERIAL, Executor
+from .motion.motion import Motion
+from .motion.parts import find_joint
+from .pipeline import Correction, Job, StepPlan
+from .report.data import report_of
+from .sensors.log import ImuLog
+from .sensors.sensor import Sensor, unused_name
+from .sensors.site import Site
+from .step import Report
+from .steps import STEPS, Settings, runnable
+from .take import Take
+
+_REFERENCE_POSE = "The first frame is a reference pose: it is kept as it is, and times count from the next."
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    take: Take
+    config: Config  # all that was asked for
+    correction: Correction
+
+    @property
+    def motion(self) -> Motion:
+        """The corrected take. Its impacts lie between its frames: `motion.resampled(240)` shows them."""
+        return self.correction.motion
+
+    @cached_property
+    def report(self) -> Report:
+        """What was found and changed, as the JSON report holds it."""
+        report = report_of(self.correction, self.take.name, str(self.take.unit), self.take.timeline)
+        return report | {"notes": report["notes"] + [_REFERENCE_POSE] * (self.take.reference_pose is not None)}
+
+    def decisions(self) -> Config:
+        """The config that repeats it, with every setting spelt out."""
+        job, names = self.correction.job, dict(enumerate(self.motion.skeleton.names))
+        names |= {joint: part for part, joint in job.parts.items()}
+        sensors = tuple(SensorConfig(names[each.site.joint], None, each.skin, each.known) for each in job.sensors)
+        used = {"settings": asdict(job.settings), "steps": job.steps, "limit_table": job.plan.limits}
+        return replace(self.config, sensors=sensors or self.take.config.sensors, **used)  # type: ignore[arg-type]
+
+
+def chosen_steps(config: Config, *, has_sensors: bool) -> tuple[str, ...]:
+    """The steps that the config names, or else those that it does not switch off and that can run."""
+    ticked = tuple(name for name in STEPS if config.scopes.get(name, StepConfig()).mode != "off")
+    return runnable(ticked, has_sensors=has_sensors) if config.steps is None else config.steps
+
+
+def job_of(take: Take, config: Config, sensors: Sequence[Sensor] = (), executor: Executor = SERIAL) -> Job:
+    """What the pipeline needs to correct this take as the config says."""
+    scopes = {
+        name: Scope(
+            frozenset(JOINTS) if each.joints is None else each.joints,
+            *(take.timeline.times_s(np.array(each.frames)).tolist() if each.frames else ()),
+        )
+        for name, each in config.scopes.items()
+    }
+    plan = StepPlan(config.limit_table or load_limits(), scopes, config.joint_edits, config.contacts)
+    steps, settings = chosen_steps(config, has_sensors=bool(sensors)), Settings(**config.settings)
+    return Job(take.motion, take.parts, tuple(sensors), settings, steps, config.impacts, plan, executor)
+
+
+def sensors_of(
+    take: Take, given: Sequence[tuple[SensorConfig, ImuLog | None]], kept: Sequence[Sensor] = ()
+) -> list[Sensor]:
+    """The `kept` sensors, and one for each given log. An entry with no log sets values of the sensor on its bone."""
+    sensors = list(kept)
+    for entry, log in sorted(given, key=lambda pair: pair[1] is None):
+        site = Site(find_joint(take.motion.skeleton, take.parts, entry.on))
+        if log is not None:
+            name = unused_name(entry.on, [each.name for each in sensors])
+            sensors.append(Sensor(name, log.as_stored(), site, entry.known, entry.skin))
+            continue
+        if (place := next((k for k, each in enumerate(sensors) if each.site.joint == site.joint), None)) is None:
+            raise TrueTakeError(f"The sensor on {entry.on} has no log: give it one with `log` or --imu.")
+        own, by_hand = sensors[place], {name: value for name, value in vars(entry.known).items() if value is not None}
+        sensors[place] = replace(own, known=replace(own.known, **by_hand), skin=entry.skin or own.skin)
+    return sensors

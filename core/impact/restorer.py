@@ -1,0 +1,79 @@
+"""Restores a take's impacts, and solves them again when the animator decides otherwise."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ..analysis.analysis import Analysis
+from ..analysis.scope import EVERYTHING, Scope
+from ..executor import SERIAL, Executor
+from ..motion.kinematics import Move
+from ..motion.motion import Motion
+from ..progress import Work, finish
+from ..sensors.sensor import PlacedSensor
+from .detection import Impact, ImpactEdit, Shock, edited, find_impacts, shock_of
+from .findings import ImpactFinding, impact_findings
+from .gaussian import GaussianMethod, paper_impacts
+from .revision import Extent, extent_of
+from .settings import ImpactSettings
+from .spline import SplineMethod
+from .targets import Target, band_limited_target
+
+
+@dataclass(frozen=True, eq=False)
+class Revision:
+    motion: Motion  # right only within the extent
+    extent: Extent
+    moves: set[tuple[int, Move]]  # what may differ from the earlier result
+    findings: list[ImpactFinding]
+
+
+class Restorer:
+    """All that the animator's edits do not change, so that one window can be solved again at little cost."""
+
+    def __init__(
+        self,
+        take: Analysis,
+        sensors: Sequence[PlacedSensor],
+        settings: ImpactSettings,
+        scope: Scope = EVERYTHING,
+        executor: Executor = SERIAL,
+    ) -> None:
+        def filtered(sensor: PlacedSensor) -> tuple[Shock, Target]:
+            return shock_of(take.motion, sensor), band_limited_target(sensor, settings.detail_hz)
+
+        self.take, self.motion, self.sensors, self.settings = take, take.motion, sensors, settings
+        pairs = finish(executor.run([partial(filtered, sensor) for sensor in sensors], "Filtering the logs"))
+        self.shocks, self._targets = [shock for shock, _ in pairs], [target for _, target in pairs]
+        self._method: SplineMethod | GaussianMethod
+        self._scope, self._executor, locked = scope, executor, scope.locked_bones(take.motion.skeleton, take.parts)
+        if settings.method == "gaussian":
+            self._found = paper_impacts(sensors, self.shocks, take.parts, settings.threshold_m_s2)
+            self._method = GaussianMethod(take, sensors, settings, locked)
+        else:
+            self._found = find_impacts(self.shocks, settings.threshold_m_s2)
+            self._method = SplineMethod(take, self._targets, settings, locked)
+
+    def impacts(self, edits: Sequence[ImpactEdit]) -> list[Impact]:
+        """Those that the sensors show, under the animator's edits, whose windows lie within the scope's range."""
+        duration_s, scope = self.motion.duration_s, self._scope
+        impacts = edited(self._found, edits, self.shocks, duration_s)
+        return [each for each in impacts if scope.holds(*each.window_s(self.settings, duration_s))]
+
+    def restore(self, edits: Sequence[ImpactEdit]) -> Work[tuple[Motion, list[ImpactFinding]]]:
+        """The take with all its impacts, and what became of each. With none, it is the take itself."""
+        if not (impacts := self.impacts(edits)):
+            return self.motion, []
+        result = self.motion.patched((yield from self._method.patches(impacts, None, self._executor)))
+        return result, impact_findings(
+            self.motion, result, self._targets, impacts, self.settings.strength, self._executor
+        )
+
+    def revise(self, edits: Sequence[ImpactEdit], start_s: float, end_s: float) -> Revision:
+        """The stretch that must change after a decision on the impact between these times, solved again."""
+        impacts = self.impacts(edits)
+        extent = extent_of(start_s, end_s, impacts, self.settings, self.motion.duration_s)
+        result = self.motion.patched(finish(self._method.patches(impacts, extent)))
+        settled = [impact for impact in impacts if extent.settles(impact)]
+        findings = impact_findings(self.motion, result, self._targets, settled, self.settings.strength)
+        return Revision(result, extent, self._method.moves, findings)

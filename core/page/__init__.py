@@ -1,0 +1,1 @@
+"""What pages are drawn with: markup that escapes all text, plots, and signals thinned to fit them."""

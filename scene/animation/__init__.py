@@ -1,0 +1,1 @@
+"""Blender's actions, F-curves and armatures, as arrays and back."""

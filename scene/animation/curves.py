@@ -1,0 +1,131 @@
+"""Reads and writes F-curves in bulk."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import TrueTakeError
+
+_LINEAR, _BEZIER, _FREE_HANDLE = 1, 2, 0  # Blender's numbers, as bulk access takes no names. Unsigned bytes are fastest
+_MERGED_WITHIN_FRAMES = 0.01
+_ON_KEY_FRAMES = 0.005
+_BULK_PAYS_FROM = 0.1  # the share of a curve's keys from which handling all beats handling each
+_POINTS = ("co", "handle_left", "handle_right")
+
+
+def points(curve: bpy.types.FCurve, which: str = "co") -> Floats:
+    """(keys, 2): frame and value of the keys, or of their left or right handles."""
+    flat = np.empty(2 * len(curve.keyframe_points), dtype=np.float32)
+    curve.keyframe_points.foreach_get(which, flat)
+    return flat.reshape(-1, 2).astype(float)
+
+
+def sample(curve: bpy.types.FCurve, frames: Floats, read: Callable[[bpy.types.FCurve], Floats] = points) -> Floats:
+    count = len(curve.keyframe_points)
+    if not curve.modifiers and count == 1:
+        return np.full(len(frames), curve.keyframe_points[0].co[1])
+    if not curve.modifiers and len(frames) > _BULK_PAYS_FROM * count:
+        keys = read(curve)
+        if len(keys) == len(frames) and (keys[:, 0] == frames).all():
+            return keys[:, 1]
+        nearest = np.searchsorted(keys[:, 0], frames - _ON_KEY_FRAMES).clip(max=len(keys) - 1)
+        if np.abs(keys[nearest, 0] - frames).max() < _ON_KEY_FRAMES:
+            return np.asarray(keys[nearest, 1])
+    return np.array(list(map(curve.evaluate, frames.tolist())))
+
+
+def frames_around(curve: bpy.types.FCurve, first_frame: float, last_frame: float, beyond: int) -> Floats:
+    """Of the keys between two frames, and of that many more on either side."""
+    first, last = _between(curve, first_frame, last_frame)
+    return np.array([key.co[0] for key in curve.keyframe_points[max(first - beyond, 0) : last + beyond]])
+
+
+def write_linear(curve: bpy.types.FCurve, frames: Floats, values: Floats) -> None:
+    _replace_keys(curve, frames, values, _LINEAR)
+    curve.id_data.update_tag()
+
+
+def write_smooth(curve: bpy.types.FCurve, frames: Floats, values: Floats, slopes: Floats) -> None:
+    """With handles a third of the way to each neighbour, a Bézier curve is exactly the cubic with these slopes."""
+    _write_points(curve, _smooth_points(frames, values, slopes))
+
+
+def splice_smooth(curve: bpy.types.FCurve, frames: Floats, values: Floats, slopes: Floats, kept: slice) -> None:
+    """As `write_smooth`, for the `kept` stretch alone. The keys beside it only give its handles their length."""
+    _check_values(curve, values)
+    new = _smooth_points(frames, values, slopes)[:, kept]
+    keys, (first, last) = curve.keyframe_points, _between(curve, new[0, 0, 0], new[0, -1, 0])
+    if last - first != new.shape[1]:
+        old = np.stack([points(curve, which) for which in _POINTS])
+        _write_points(curve, np.concatenate([old[:, :first], new, old[:, last:]], axis=1))
+    elif last - first > _BULK_PAYS_FROM * len(keys):
+        for which, own in zip(_POINTS, new, strict=True):
+            whole = points(curve, which)
+            whole[first:last] = own
+            _set_points(curve, which, *whole.T)
+    else:
+        # Pairs made one at a time: thousands of lists at once would wake Python's garbage collector.
+        pairs = (zip(*each.T.tolist(), strict=True) for each in new)
+        for key, place, left, right in zip(map(keys.__getitem__, range(first, last)), *pairs, strict=True):
+            key.co, key.handle_left, key.handle_right = place, left, right
+    curve.id_data.update_tag()
+
+
+def retime(
+    curve: bpy.types.FCurve, old_first_frame: float, new_first_frame: float, stretch: float, *, snaps: bool = True
+) -> None:
+    """With `snaps`, what an importer left a hair off a whole frame lands on it."""
+    for which in _POINTS:
+        frames, values = points(curve, which).T
+        frames = new_first_frame + (frames - old_first_frame) * stretch
+        whole = np.round(frames)
+        _set_points(curve, which, np.where(np.abs(frames - whole) < _ON_KEY_FRAMES * snaps, whole, frames), values)
+    curve.id_data.update_tag()  # or Blender goes on playing the copy that it made before
+
+
+def _between(curve: bpy.types.FCurve, first_frame: float, last_frame: float) -> tuple[int, int]:
+    keys, ends = curve.keyframe_points, (first_frame - _ON_KEY_FRAMES, last_frame + _ON_KEY_FRAMES)
+    first, last = (bisect_left(keys, frame, key=lambda key: key.co[0]) for frame in ends)
+    return first, last
+
+
+def _smooth_points(frames: Floats, values: Floats, slopes: Floats) -> Floats:
+    """(key or left or right handle, keys, frame or value)."""
+    steps = np.diff(frames)
+    reaches = np.stack([np.zeros(len(frames)), -np.r_[steps[0], steps] / 3, np.r_[steps, steps[-1]] / 3])
+    # A handle's frame is rounded first, so that its value still lies on the tangent late in a long take.
+    at_frames = (frames + reaches).astype(np.float32).astype(float)
+    return np.moveaxis(np.stack([at_frames, values + slopes * (at_frames - frames)]), 0, -1)
+
+
+def _write_points(curve: bpy.types.FCurve, smooth: Floats) -> None:
+    _replace_keys(curve, smooth[0, :, 0], smooth[0, :, 1], _BEZIER)
+    for which, handles in zip(_POINTS[1:], smooth[1:], strict=True):
+        curve.keyframe_points.foreach_set(f"{which}_type", np.full(len(handles), _FREE_HANDLE, dtype=np.uint8))
+        _set_points(curve, which, *handles.T)
+
+
+def _check_values(curve: bpy.types.FCurve, values: Floats) -> None:
+    if not (np.abs(values) < np.finfo(np.float32).max).all():
+        raise TrueTakeError(f"The keys for {curve.data_path} came out as NaN: check the take and the logs for NaN.")
+
+
+def _replace_keys(curve: bpy.types.FCurve, frames: Floats, values: Floats, interpolation: int) -> None:
+    _check_values(curve, values)  # Blender would take either fault in silence
+    if len(frames) > 1 and np.diff(frames.astype(np.float32)).min() <= _MERGED_WITHIN_FRAMES:
+        raise TrueTakeError("The take's keys would lie too close for Blender to keep: raise the scene's frame rate.")
+    for modifier in [each for each in curve.modifiers if each.type != "CYCLES"]:
+        curve.modifiers.remove(modifier)  # the new keys already hold what it did
+    curve.mute = False
+    curve.keyframe_points.clear()
+    curve.keyframe_points.add(len(frames))
+    if interpolation != _BEZIER:  # as new keys are
+        curve.keyframe_points.foreach_set("interpolation", np.full(len(frames), interpolation, dtype=np.uint8))
+    _set_points(curve, "co", frames, values)
+
+
+def _set_points(curve: bpy.types.FCurve, which: str, frames: Floats, values: Floats) -> None:
+    curve.keyframe_points.foreach_set(which, np.stack([frames, values], axis=1, dtype=np.float32).ravel())

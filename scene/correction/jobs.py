@@ -1,0 +1,208 @@
+"""Runs the pipeline on an armature. The scene changes only after the last yield, so stopping early loses nothing."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from math import isclose
+from typing import Any
+
+import bpy
+
+from ...core import pipeline, review
+from ...core.analysis.analysis import Analysis
+from ...core.anatomy.findings import JointFinding, joint_findings
+from ...core.anatomy.tables import load_limits
+from ...core.config.writing import means_the_same
+from ...core.conventions import PARTS
+from ...core.correcting import Result, job_of
+from ...core.errors import TrueTakeError
+from ...core.motion.motion import Motion
+from ...core.motion.parts import find_joint
+from ...core.progress import Progress, Work, finish, stage
+from ...core.sensors.log import ImuLog
+from ...core.sensors.placement import place_sensors, wearers
+from ...core.sensors.scale import length_factor
+from ...core.sensors.sensor import Sensor
+from ...core.step import Report
+from ...core.steps import OPTIONAL
+from ..animation.actions import Clip
+from ..datablocks.memory import Memory
+from ..datablocks.rollback import all_or_nothing
+from ..stored.contacts import show_contacts
+from ..stored.impacts import show_impacts
+from ..stored.joints import read_limits, show_findings, show_limits
+from ..stored.recipes import recipe
+from ..stored.selection import FORMAT_VERSION, chosen_steps
+from ..stored.sensors import add_sensor, read_sensor, show_placement
+from ..take.baking import Bake
+from ..take.reading import Outline, RigTake, open_take
+from ..take.results import keep_origin, keep_result, origin, report_json
+
+_SAME_CHECKSUM = 1e-4
+
+_groundwork = Memory()
+
+
+def examine(armature: bpy.types.Object, scene: bpy.types.Scene) -> RigTake:
+    """Finds the take's unit and parts, and shows them."""
+    take = open_take(armature, scene)
+    show_take(take)
+    return take
+
+
+def add_logs(
+    armature: bpy.types.Object, scene: bpy.types.Scene, logs: Sequence[ImuLog], worn_on: str = ""
+) -> list[str]:
+    """Adds each as a sensor on the named part or bone, or else on the one that it moves like."""
+    take = open_take(armature, scene)
+    skeleton = take.rig.skeleton
+    if worn_on:
+        joints = [find_joint(skeleton, take.parts, worn_on)] * len(logs)
+    else:
+        joints = wearers(take.read_motion(), take.parts, logs)
+    show_take(take)
+    parts = {joint: part for part, joint in take.parts.items()}
+    for joint, log in zip(joints, logs, strict=True):
+        add_sensor(armature, parts.get(joint, skeleton.names[joint]), skeleton.names[joint], log)
+    return [f"{log.name} on {skeleton.names[joint]}" for joint, log in zip(joints, logs, strict=True)]
+
+
+def check_joints(armature: bpy.types.Object, scene: bpy.types.Scene) -> str:
+    """Measures the source, and corrects nothing."""
+    take = open_take(armature, scene)
+    motion = take.read_motion()
+    findings = joint_findings(Analysis(motion, take.parts).anatomy, read_limits(armature.truetake), motion, motion)
+    if not findings:
+        raise TrueTakeError("No joint of this rig was identified: choose its bones under Unit and Body Parts.")
+    show_take(take)
+    show_findings(armature.truetake, findings)
+    return f"Measured {len(findings)} joints."
+
+
+def sync(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
+    """Fits each sensor's clock, mounting, lever arm and bias, and shows them."""
+    yield Progress(0.0, "Reading the take")
+    take, stored = open_take(armature, scene), armature.truetake
+    placing = place_sensors(take.read().motion, take.parts, _sensors(take), stored.sync)
+    placed = yield from stage(placing, 0.1, 1.0)
+    show_take(take)
+    for sensor, placement in zip(stored.sensors, placed, strict=True):
+        show_placement(sensor, placement)
+    return "Synced: " + ", ".join(f"{each.name} matches {each.match:.0%}" for each in placed) + "."
+
+
+def correct(
+    armature: bpy.types.Object, scene: bpy.types.Scene, steps: tuple[str, ...] | None = None, *, is_final: bool = False
+) -> Work[Report]:
+    """Corrects the rig's take into a new action, by the named steps or else those that the rig has ticked.
+
+    With `is_final`, nothing is kept in memory for a review.
+    """
+    yield Progress(0.0, "Reading the take")
+    take = open_take(armature, scene)
+    result = yield from stage(_solved(take, steps), 0.05, 0.9)
+    clip, report = yield from stage(bake(take, result, scene), 0.9, 1.0)
+    if not is_final:
+        _groundwork.keep(clip.action.session_uid, (take.outline, result))
+    return report
+
+
+def bake(take: RigTake, result: Result, scene: bpy.types.Scene) -> Work[tuple[Clip, Report]]:
+    """Writes a result as a new action, which the rig then plays, and shows what was found."""
+    keys, job, stored = Bake(take), result.correction.job, take.armature.truetake
+    with job.executor.started([lambda: (result.report, result.correction.joints)], holds_gil=True) as (reported,):
+        yield from keys.prepare(job.motion, result.motion, job.settings.detail_hz)
+        with all_or_nothing(scene):
+            clip = take.source.copy(f"{take.source.action.name} corrected")
+            keys.write(clip, is_last=True)
+            report, joints = reported()
+    keep_result(take.armature, clip, take.source, keys.unkeyed, json.dumps(report))
+    show_take(take)
+    _show(stored, result.correction, report, joints)
+    keep_origin(clip, recipe(stored, job.steps), take.keys.digest(), _checksum(job.motion))
+    return clip, report
+
+
+def groundwork(armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip) -> tuple[Outline, Result]:
+    """What a result's impacts were solved on. In a file that was just opened, it is worked out once more."""
+
+    def rebuild() -> tuple[Outline, Result]:
+        steps, (made_by, digest, checksum) = tuple(json.loads(report_json(clip))["steps"]), origin(clip)
+        if means_the_same(recipe(armature.truetake, steps), made_by):
+            take = open_take(armature, scene)
+            if take.keys.digest() == digest and isclose(
+                _checksum(replace(take, count=1).read_motion()), checksum, abs_tol=_SAME_CHECKSUM
+            ):
+                return take.outline, finish(_solved(take, steps, review.prepare))
+        raise TrueTakeError("The settings or the source have changed since this result was made: correct it again.")
+
+    return _groundwork.recall(clip.action.session_uid, rebuild)
+
+
+def solve(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[pipeline.Correction]:
+    """As `correct`, with nothing baked."""
+    return (yield from _solved(open_take(armature, scene), None)).correction
+
+
+def measure_unit(armature: bpy.types.Object, scene: bpy.types.Scene) -> float | None:
+    """By the sensors: what the take's lengths, as they are taken now, must be multiplied by."""
+    take = open_take(armature, scene)
+    return length_factor(take.read_motion(), _sensors(take))
+
+
+def _solved(opened: RigTake, steps: tuple[str, ...] | None, run: Any = pipeline.correct) -> Work[Result]:
+    take, runs = opened.read(), steps or chosen_steps(opened.armature.truetake)
+    config, sensors = (
+        replace(take.config, steps=steps),
+        _sensors(opened) if any(OPTIONAL[each].needs_sensors for each in runs) else [],
+    )
+    return Result(take, config, (yield from run(job_of(take, config, sensors))))
+
+
+def _sensors(take: RigTake) -> list[Sensor]:
+    sensors = [read_sensor(each, take.rig.skeleton) for each in take.armature.truetake.sensors]
+    take.check_movable(joint for sensor in sensors for joint in sensor.site.joints)
+    return sensors
+
+
+def _show(stored: Any, correction: pipeline.Correction, report: Report, joints: list[JointFinding]) -> None:
+    if done := review.restoration_of(correction):
+        for sensor, placement in zip(stored.sensors, done.restorer.sensors, strict=True):
+            show_placement(sensor, placement)
+        show_impacts(stored, done.findings)
+    if feet := correction.details("feet"):
+        show_contacts(stored, feet.found)
+    show_findings(stored, joints)
+    stored.verdict, stored.notes = report["verdict"], "\n".join(report["notes"])
+    stored.review.notice, stored.tissue.is_stale = "", True
+
+
+def _checksum(motion: Motion) -> float:
+    """For the rest pose and what has no keys. No hash, as another Blender rounds those differently."""
+    return float(motion.quats[0].sum() + motion.offsets_m[0].sum() + motion.rate_hz)
+
+
+def show_take(take: RigTake) -> None:
+    """Stores what the take was found to be, for the sidebar. Edits that were made on another take are dropped."""
+    stored, names = take.armature.truetake, take.rig.skeleton.names
+    if stored.source != take.source.action:
+        for edits in (stored.impacts, stored.contacts, stored.joint_edits):
+            edits.clear()
+        show_findings(stored, [])
+    if not stored.joints:
+        show_limits(stored, load_limits())
+    stored.format_version, stored.source, stored.found_unit = FORMAT_VERSION, take.source.action, str(take.unit)
+    stored.has_reference_pose = take.has_reference_pose
+    stored.first_frame, stored.fps = take.timeline.first_frame, take.timeline.fps
+    stored.rate_hz = take.timeline.fps / take.timeline.step_frames
+    stored.duration_s = (take.count - 1) / stored.rate_hz
+    # The locators are measured against these two, so those that were not set by hand must follow.
+    automatic = [(s, q) for s in stored.sensors for q in ("lever_m", "mount") if not getattr(s, f"{q}_by_hand")]
+    stored.rest_quat, stored.armature_unit_m = take.rig.rest_quat, take.rig.unit_m
+    for sensor, quantity in automatic:
+        setattr(sensor, f"{quantity}_by_hand", False)
+    for part in PARTS:
+        item = stored.parts.get(part) or stored.parts.add()
+        if not item.by_hand:
+            item.name, item.bone = part, names[take.parts[part]] if part in take.parts else ""
+            item.by_hand = False

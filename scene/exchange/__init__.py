@@ -1,0 +1,1 @@
+"""Takes into and out of files, through Blender."""

@@ -1,0 +1,1 @@
+"""What a rig keeps in the .blend: its settings, sensors and decisions."""

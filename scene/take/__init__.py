@@ -1,0 +1,1 @@
+"""The one place where a rig's take is read, and the one where its result is written."""

@@ -1,0 +1,53 @@
+import multiprocessing
+import os
+import signal
+import threading
+from functools import partial
+
+import pytest
+
+from truetake.core.errors import TrueTakeError
+from truetake.core.executor import SERIAL, Executor, all_cores
+from truetake.core.formats.imu.layout import UnknownLayoutError
+from truetake.core.progress import finish
+
+FORKING = Executor(2, may_fork=all_cores().may_fork)
+each_executor = pytest.mark.parametrize("executor", [SERIAL, Executor(2), FORKING], ids=["serial", "threads", "forks"])
+
+
+@each_executor
+def test_results_come_in_order_and_no_worker_is_left(executor):
+    threads, jobs = (
+        threading.active_count(),
+        [partial(lambda n: (n, os.getpid(), threading.get_ident()), n) for n in range(7)],
+    )
+    numbers, pids, idents = zip(*finish(executor.run(jobs, "", holds_gil=True)), strict=True)
+    assert numbers == tuple(range(7))
+    assert (os.getpid() not in pids) == executor.may_fork
+    assert executor.may_fork or (threading.get_ident() in idents) == (executor.workers == 1)
+    assert (threading.active_count(), multiprocessing.active_children()) == (threads, [])
+
+
+@each_executor
+def test_a_job_that_fails_raises_its_own_error_and_is_not_run_again(executor, tmp_path):
+    def refuse():
+        with (tmp_path / "runs").open("a") as file:
+            file.write("x")
+        raise UnknownLayoutError("No.", ["a"], is_log=True)
+
+    with pytest.raises(UnknownLayoutError, match="No") as caught:
+        finish(executor.run([int, refuse], "", holds_gil=True))
+    assert (caught.value.columns, (tmp_path / "runs").read_text()) == (["a"], "x")
+
+
+@pytest.mark.skipif(not FORKING.may_fork, reason="needs forks")
+def test_a_killed_worker_is_reported():
+    with pytest.raises(TrueTakeError, match="was killed"):
+        finish(FORKING.run([int, lambda: os.kill(os.getpid(), signal.SIGKILL)], "", holds_gil=True))
+
+
+def test_work_that_is_stopped_runs_no_further_job():
+    done = []
+    work = SERIAL.run([partial(done.append, n) for n in range(3)], "")
+    next(work), next(work), work.close()
+    assert done == [0]
