@@ -96,11 +96,13 @@ class AnatomyFindings(NamedTuple):
 def _make_an_outcome(cls: Any) -> None:
     """Gives `Correction` the attributes that `Outcome` had."""
 
-    def init(self: Any, job: Any, take: Any, treatments: Any, impacts: Any = None) -> None:
+    own_init = cls.__init__
+
+    def init(self: Any, job: Any, take: Any, treatments: Any, *more: Any, impacts: Any = None, **named: Any) -> None:
         if impacts is not None:
             done = treatments["impacts"].details._replace(findings=impacts)
             treatments = treatments | {"impacts": replace(treatments["impacts"], details=done)}
-        vars(self).update(job=job, take=take, treatments=treatments)
+        own_init(self, job, take, treatments, *more, **named)
 
     cls.__init__, cls.restorer = init, property(lambda c: c.details("impacts") and c.details("impacts").restorer)
     cls.sensors = property(lambda c: c.restorer.sensors if c.restorer else [])

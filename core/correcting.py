@@ -9,7 +9,7 @@ import numpy as np
 from .analysis.scope import Scope
 from .anatomy.joints import JOINTS
 from .anatomy.tables import load_limits
-from .config.reading import Config, SensorConfig, StepConfig
+from .config.reading import Config, SensorConfig
 from .errors import TrueTakeError
 from .executor import SERIAL, Executor
 from .motion.motion import Motion
@@ -48,14 +48,16 @@ class Result:
         job, names = self.correction.job, dict(enumerate(self.motion.skeleton.names))
         names |= {joint: part for part, joint in job.parts.items()}
         sensors = tuple(SensorConfig(names[each.site.joint], None, each.skin, each.known) for each in job.sensors)
-        used = {"settings": asdict(job.settings), "steps": job.steps, "limit_table": job.plan.limits}
-        return replace(self.config, sensors=sensors or self.take.config.sensors, **used)  # type: ignore[arg-type]
+        used = {"settings": asdict(job.settings), "limit_table": job.plan.limits}
+        config = self.config.with_steps(job.steps, job.automatic)
+        return replace(config, sensors=sensors or self.take.config.sensors, **used)  # type: ignore[arg-type]
 
 
 def chosen_steps(config: Config, *, has_sensors: bool) -> tuple[str, ...]:
-    """The steps that the config names, or else those that it does not switch off and that can run."""
-    ticked = tuple(name for name in STEPS if config.scopes.get(name, StepConfig()).mode != "off")
-    return runnable(ticked, has_sensors=has_sensors) if config.steps is None else config.steps
+    """The steps that the config does not switch off, less the automatic ones that cannot run."""
+    ticked = tuple(name for name in STEPS if config.mode_of(name) != "off")
+    able = runnable(ticked, has_sensors=has_sensors)
+    return tuple(name for name in ticked if name in able or (config.steps is not None and config.mode_of(name) == "on"))
 
 
 def job_of(take: Take, config: Config, sensors: Sequence[Sensor] = (), executor: Executor = SERIAL) -> Job:
@@ -67,9 +69,10 @@ def job_of(take: Take, config: Config, sensors: Sequence[Sensor] = (), executor:
         )
         for name, each in config.scopes.items()
     }
-    plan = StepPlan(config.limit_table or load_limits(), scopes, config.joint_edits, config.contacts)
+    plan = StepPlan(config.limit_table or load_limits(), scopes, config.joint_edits, config.contacts, config.findings)
     steps, settings = chosen_steps(config, has_sensors=bool(sensors)), Settings(**config.settings)
-    return Job(take.motion, take.parts, tuple(sensors), settings, steps, config.impacts, plan, executor)
+    automatic = frozenset(name for name in steps if config.mode_of(name) == "auto")
+    return Job(take.motion, take.parts, tuple(sensors), settings, steps, config.impacts, plan, executor, automatic)
 
 
 def sensors_of(

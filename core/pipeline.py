@@ -1,26 +1,30 @@
 """The one path from a take to a corrected take: a loop over the steps."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from .analysis.analysis import Analysis
 from .analysis.contacts import ContactEdit, ContactRules
-from .analysis.scope import EVERYTHING, Scope, spliced
+from .analysis.scope import EVERYTHING, FEWEST_FRAMES, Scope, spliced
 from .anatomy.edits import JointEdit
 from .anatomy.findings import JointFinding, joint_findings
 from .anatomy.joints import JOINTS
 from .anatomy.tables import LimitTable, load_limits
 from .errors import TrueTakeError
 from .executor import SERIAL, Executor
+from .faults import EASE_S
 from .impact.detection import ImpactEdit
 from .motion.motion import Motion
 from .motion.parts import Parts
+from .outcomes import Diagnosis, Outcome, is_rejected, outcomes_of, worsened
 from .progress import Work, stage
+from .safeguards import eased_back, with_seam_closed, with_supports_kept
 from .sensors.sensor import Sensor
-from .step import Finding, Inputs, Step, Treatment
-from .steps import PIPELINE, STEPS, Settings
+from .step import SURE, CannotJudge, Finding, FindingEdit, Inputs, Step, Treatment
+from .steps import OPTIONAL, PIPELINE, STEPS, Settings
+from .wording import part_label
 
 _NO_JOINTS = "No joint of this rig was identified, so none was corrected: choose its body parts, or add a sensor log."
 
@@ -31,6 +35,7 @@ class StepPlan:
     scopes: Mapping[str, Scope] = field(default_factory=dict)  # by step; the default is every joint and frame
     joint_edits: tuple[JointEdit, ...] = ()
     contact_edits: tuple[ContactEdit, ...] = ()
+    finding_edits: tuple[FindingEdit, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +48,7 @@ class Job:
     impact_edits: tuple[ImpactEdit, ...] = ()
     plan: StepPlan = field(default_factory=StepPlan)
     executor: Executor = SERIAL
+    automatic: frozenset[str] = frozenset()  # those of its steps that mend only what they find. The rest run in full
 
     @property
     def chosen(self) -> list[Step]:
@@ -66,6 +72,8 @@ class Correction:
     job: Job
     take: Analysis  # as the last step left it
     treatments: Mapping[str, Treatment]  # by step. They keep no motion but the last, as a long take's is large
+    outcomes: Sequence[Outcome] = ()  # worst first
+    unjudged: Sequence[str] = ()  # a sentence for each thing that could not be diagnosed
 
     @property
     def motion(self) -> Motion:
@@ -108,37 +116,120 @@ class Correction:
 
 
 def correct(job: Job) -> Work[Correction]:
-    """Runs the job's steps in turn. It fails only if none of them could work."""
-    take, treatments = job.analysis(), {}
-    for done, step in enumerate(steps := job.chosen):
-        treatment = yield from stage(treat(step, take, job.inputs(step)), done / len(steps), (done + 1) / len(steps))
-        take, treatments[step.name] = take.after(treatment.motion, is_realigned=step.realigns), treatment
+    """Runs the job's steps in turn, and diagnoses the result afresh. It fails only if none of them could work."""
+    state, treatments, found = _State(job, job.analysis()), {}, {}
+    is_loop, steps = state.take.is_loop, job.chosen
+    for done, step in enumerate(steps):
+        turn = _take_turn(step, state, [each for each in steps[:done] if each.name in found], is_loop=is_loop)
+        before, (state, treatment) = state, (yield from stage(turn, done / len(steps), (done + 1) / len(steps)))
+        treatments[step.name] = replace(treatment, motion=job.motion)
+        if step.is_optional and not step.needs_sensors:  # impacts have a list and a review of their own
+            found[step.name], last = before.diagnoses[step.name], state
     if (obstacles := [treatments[name].obstacle for name in job.steps if name in treatments]) and all(obstacles):
         raise TrueTakeError(obstacles[-1])
-    return Correction(job, take, {name: replace(each, motion=take.motion) for name, each in treatments.items()})
+    outcomes, unjudged = [], []
+    for name, diagnosis in found.items():
+        left, in_full = (yield from stage(last.diagnosis(OPTIONAL[name]), 1.0, 1.0)), name not in job.automatic
+        outcomes += outcomes_of(name, diagnosis.findings, left.findings, job.plan.finding_edits, in_full=in_full)
+        unjudged += [left.unjudged] * bool(left.unjudged)
+    outcomes.sort(key=lambda each: -each.finding.severity * each.finding.certainty)
+    treatments = {name: replace(each, motion=state.take.motion) for name, each in treatments.items()}
+    return Correction(job, state.take, treatments, outcomes, list(dict.fromkeys(unjudged)))
 
 
-def treat(step: Step, take: Analysis, inputs: Inputs) -> Work[Treatment]:
-    """Applies one step within its range, easing in and out. One that changes nothing says so."""
+def treat(step: Step, take: Analysis, inputs: Inputs, *, is_loop: bool = False) -> Work[Treatment]:
+    """Applies one step within its range, easing in and out. One that runs in full and changes nothing says so."""
     if step.needs_sensors:
         return (yield from step.apply(take, inputs))
-    if step.is_optional and not take.rest_anatomy.joints:
+    if step.is_optional and step.needs_joints and not take.rest_anatomy.joints:
         return Treatment(take.motion, obstacle=_NO_JOINTS)
+    if not inputs.in_full and len(take.motion.quats) < FEWEST_FRAMES:
+        return Treatment(take.motion)
     frames = inputs.scope.frames(take.motion, step.name) if step.is_optional else slice(0, len(take.motion.quats))
     treatment = yield from step.apply(piece := take.during(frames), inputs)
     if treatment.motion is piece.motion:
-        idle = f"{step.name.title()} found nothing to change." * (step.is_optional and not treatment.notes)
+        is_silent = step.is_optional and inputs.in_full and not treatment.notes
+        idle = f"{step.name.title()} found nothing to change." * is_silent
         return replace(treatment, motion=take.motion, verdict=treatment.verdict or idle)
-    return replace(
-        treatment, motion=spliced(take.motion, frames, treatment.motion, keeps_travel=treatment.keeps_travel)
+    motion = spliced(take.motion, frames, treatment.motion, keeps_travel=treatment.keeps_travel, is_loop=is_loop)
+    return replace(treatment, motion=motion)
+
+
+@dataclass(frozen=True, eq=False)
+class _State:
+    """The take between two steps, with each diagnosis that has been made of it."""
+
+    job: Job
+    take: Analysis
+    diagnoses: dict[str, Diagnosis] = field(default_factory=dict)
+
+    def after(self, step: Step, motion: Motion) -> "_State":
+        take = self.take.after(motion, is_realigned=step.realigns)
+        return self if take is self.take else _State(self.job, take)
+
+    def diagnosis(self, step: Step) -> Work[Diagnosis]:
+        if step.name not in self.diagnoses:
+            inputs = self.job.inputs(step)._replace(in_full=step.name not in self.job.automatic)
+            try:
+                if step.needs_joints and not self.take.rest_anatomy.joints:
+                    raise CannotJudge("The joints and the feet, as no joint of this rig was identified.")
+                if len(self.take.motion.quats) < FEWEST_FRAMES:
+                    raise CannotJudge(f"Anything, as the take has fewer than {FEWEST_FRAMES} frames.")
+                piece = self.take.during(inputs.scope.frames(self.take.motion, step.name))
+                self.diagnoses[step.name] = Diagnosis((yield from step.diagnose(piece, inputs)))
+            except CannotJudge as reason:
+                self.diagnoses[step.name] = Diagnosis(unjudged=str(reason))
+        return self.diagnoses[step.name]
+
+    def findings(self, steps: Sequence[Step]) -> Work[list[Finding]]:
+        findings: list[Finding] = []
+        for step in steps:
+            findings += (yield from self.diagnosis(step)).findings
+        return findings
+
+
+def _take_turn(step: Step, state: _State, earlier: list[Step], *, is_loop: bool) -> Work[tuple[_State, Treatment]]:
+    """Diagnoses, treats, and holds the treatment to the safeguards."""
+    job, take, in_full = state.job, state.take, step.name not in state.job.automatic
+    if step.needs_sensors or not step.is_optional:
+        treatment = yield from treat(step, take, job.inputs(step))
+        return state.after(step, treatment.motion), treatment
+    findings = yield from stage(state.findings([step]), 0.0, 0.2)
+    rejected = [each for each in findings if is_rejected(each, job.plan.finding_edits)]
+    faults = [each for each in findings if each not in rejected and (in_full or each.certainty >= SURE)]
+    inputs = job.inputs(step)._replace(faults=faults, rejected=rejected, in_full=in_full)
+    treatment = yield from stage(treat(step, take, inputs, is_loop=is_loop), 0.2, 0.8)
+    if treatment.motion is take.motion:
+        return state, treatment
+    motion, notes = eased_back(take, treatment.motion, rejected), list(treatment.notes)
+    if not step.may_move_supports:
+        motion, kept = with_supports_kept(take, motion)
+        notes += [f"{step.name.title()} held back where the floor bears {_listed(kept)}."] * bool(kept)
+
+    def closed(motion: Motion) -> _State:
+        is_open = is_loop and motion is not take.motion
+        return state.after(
+            step, with_seam_closed(take.motion, motion, keeps_travel=treatment.keeps_travel) if is_open else motion
+        )
+
+    # An automatic step answers for every fault so far. One in full may do as it is told, but not undo another.
+    judges = [*earlier, step] if not in_full else [each for each in earlier if each.name not in job.automatic]
+    treated = closed(motion)
+    before, after = (
+        (yield from stage(state.findings(judges), 0.8, 0.8)),
+        (yield from stage(treated.findings(judges), 0.8, 1.0)),
     )
+    if worse := worsened(before, after):
+        retreat = closed(eased_back(take, motion, worse))
+        if _harm((yield from stage(retreat.findings(judges), 1.0, 1.0))) < _harm(after):
+            places = _listed([each.part for each in worse])
+            treated, notes = retreat, [*notes, f"{step.name.title()} was eased back where it made {places} worse."]
+    return treated, replace(treatment, notes=tuple(notes))
 
 
-def diagnose(job: Job) -> Work[dict[str, list[Finding]]]:
-    """Each step's findings in the take as it is, within that step's scope."""
-    take, findings = job.analysis(), {}
-    for done, step in enumerate(steps := job.chosen):
-        inputs = job.inputs(step)
-        piece = take if step.needs_sensors else take.during(inputs.scope.frames(take.motion, step.name))
-        findings[step.name] = yield from stage(step.diagnose(piece, inputs), done / len(steps), (done + 1) / len(steps))
-    return findings
+def _harm(findings: Sequence[Finding]) -> float:
+    return sum(each.severity * (each.end_s - each.start_s + EASE_S) for each in findings)
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return ", ".join(map(part_label, dict.fromkeys(parts)))

@@ -36,6 +36,5 @@ def complete(correction: Correction, edits: tuple[ImpactEdit, ...]) -> Work[Corr
 
 
 def _with_impacts(correction: Correction, treatment: Treatment) -> Correction:
-    return Correction(
-        correction.job, correction.take.after(treatment.motion), {**correction.treatments, STEP.name: treatment}
-    )
+    treatments = {**correction.treatments, STEP.name: treatment}
+    return replace(correction, take=correction.take.after(treatment.motion), treatments=treatments)

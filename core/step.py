@@ -23,17 +23,53 @@ if TYPE_CHECKING:
 Report = dict[str, Any]
 
 
+SURE = 0.7  # the certainty from which an automatic step acts
+MODES = {
+    "auto": "Mend only the faults that are found, where they are found",
+    "on": "Run in full, whatever is found",
+    "off": "Leave this step out",
+}
+
+
 @dataclass(frozen=True)
 class Finding:
     """One fault: what it is, where it is, how bad it is and how sure that is."""
 
-    kind: str
-    part: str  # a joint or a part of the body
+    kind: str  # in a word or two, as people read it
+    part: str  # a joint, a part of the body, "root" or "body"
     start_s: float
     end_s: float
     size: float
-    unit: str  # of the size, as people read it
-    certainty: float = 1.0  # from 0 to 1
+    unit: str  # of the size
+    certainty: float = 1.0  # from 0 to 1: how far the evidence points to a capture fault, and not to the performance
+    tolerance: float = 1.0  # the size that sound takes reach
+    advice: str = ""  # what an animator should do, if it needs one whether or not it is treated
+
+    @property
+    def severity(self) -> float:
+        """Its size in tolerances, by which faults of different kinds compare."""
+        return self.size / self.tolerance
+
+    def is_like(self, other: Finding | FindingEdit) -> bool:
+        """Whether the other is of the same kind, in the same part, and overlaps it."""
+        is_alike = (self.kind, self.part) == (other.kind, other.part)
+        return is_alike and self.start_s <= other.end_s + 1e-3 and other.start_s <= self.end_s + 1e-3
+
+
+@dataclass(frozen=True)
+class FindingEdit:
+    """A reviewer's word on the finding of this kind and part between these times."""
+
+    kind: str
+    part: str
+    start_s: float
+    end_s: float
+    mute: bool = False  # rejected: it is no fault, and the step leaves that stretch alone
+    accepted: bool = False  # the reviewer has looked, and is content
+
+
+class CannotJudge(Exception):
+    """Raised by a diagnosis that the take gives too little to go on. Its text is a sentence that says why."""
 
 
 class Inputs(NamedTuple):
@@ -46,6 +82,14 @@ class Inputs(NamedTuple):
     joint_edits: Sequence[JointEdit]
     impact_edits: Sequence[ImpactEdit]
     executor: Executor
+    faults: Sequence[Finding] = ()  # those of its findings that it is to mend
+    rejected: Sequence[Finding] = ()  # those that a reviewer has said are no faults
+    in_full: bool = True  # else it is automatic, and changes nothing but for those faults
+
+    @property
+    def joints(self) -> frozenset[str]:
+        """The joints to treat: all of the scope's, or when automatic those with a fault."""
+        return self.scope.joints if self.in_full else self.scope.joints & {each.part for each in self.faults}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +116,7 @@ class Chapter(NamedTuple):
     sections: Mapping[str, Callable[[Report], Any]] = {}  # by heading: the markup, or None with nothing to show
     found: Callable[[Report], Iterable[str]] = lambda _report: ()
     concerns: Callable[[Report], Iterable[Concern]] = lambda _report: ()
+    evidence: Callable[[Report], Any] = lambda _report: None  # markup under the step's name, after the findings
 
 
 @dataclass(frozen=True)
@@ -91,8 +136,10 @@ class Step:
     purpose: str  # a sentence for its sub-panel
     settings: type = _NoSettings  # a dataclass of `setting` fields
     joint_kinds: tuple[str, ...] = ()  # the joints that it can change, if not all
+    needs_joints: bool = True  # else it works on any skeleton
     needs_sensors: bool = False  # then it works between frames: it is given the whole take, and keeps to its range
     realigns: bool = False  # it changes how segments sit on their joints, so the hinge axes are found again after it
+    may_move_supports: bool = False  # else a hand, knee or back that rests on the floor is put back there
     is_optional: bool = True  # else it has no switch, and always runs
     stored_as: tuple[str, str] | None = None  # its table and its switch, where its own name is taken
 
@@ -112,11 +159,11 @@ class Step:
         return getattr(import_module(".method", self.package), "CHAPTER", Chapter())
 
     def diagnose(self, take: Analysis, inputs: Inputs) -> Work[list[Finding]]:
-        """The faults of its kind in the take. It changes nothing."""
+        """The faults of its kind in the take. It changes nothing, and may raise `CannotJudge`."""
         return self._run("diagnose", take, inputs)
 
     def apply(self, take: Analysis, inputs: Inputs) -> Work[Treatment]:
-        """The take with those faults mended in the scope's joints. The pipeline eases it into the scope's range."""
+        """The take with the inputs' faults mended, or treated in full. The pipeline eases it into the step's range."""
         return self._run("apply", take, inputs)
 
     def _run(self, function: str, take: Analysis, inputs: Inputs) -> Work[Any]:

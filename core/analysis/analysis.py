@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from ..anatomy.frames import Anatomy, find_anatomy, hinge_axis
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..motion.motion import Motion
-from ..motion.parts import Parts, limb
+from ..motion.parts import Parts, limb, root_of
 from ..motion.posing import excerpt
 from ..motion.rotations import normalised
 from .contacts import ContactRules, Footing, find_footing
+from .posture import body_scale, is_loop, resting_parts
+from .slip import Stance, stances_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,7 @@ class Analysis:
     parts: Parts
     contact_rules: ContactRules = field(default_factory=ContactRules)
     start_s: float = 0.0  # where an excerpt begins in the whole take, by which edits and findings are timed
+    was_noisy: bool = False  # an earlier step found it to jitter, so it is a rough capture whose feet are no surer
 
     @cached_property
     def rest_anatomy(self) -> Anatomy:
@@ -52,6 +55,39 @@ class Analysis:
     def footing(self) -> Footing:
         """The feet, the floor, and when each foot bears weight and is planted, with the animator's edits."""
         return find_footing(self.motion, self.parts, self.contact_rules, self.start_s)
+
+    @cached_property
+    def stances(self) -> list[Stance]:
+        """Every stretch in which a foot bears weight, with its slide, in order of time."""
+        footing, rate_hz = self.footing, self.motion.rate_hz
+        own = (stances_of(name, foot, footing.support[name], rate_hz) for name, foot in footing.feet.items())
+        return sorted((each for stances in own for each in stances), key=lambda each: each.frames.start)
+
+    @property
+    def root(self) -> int:
+        """The joint that carries the body: the pelvis, or else the top bone."""
+        return root_of(self.motion.skeleton, self.parts)
+
+    @cached_property
+    def root_m(self) -> Floats:
+        """(frames, 3): its path in the world."""
+        return self.motion.world_at_frames([self.root])[self.root].positions_m
+
+    @cached_property
+    def resting(self) -> dict[str, Bools]:
+        """By part, feet aside: the frames in which it rests on the floor."""
+        footing = self.footing
+        return resting_parts(self.motion, self.parts, footing.floor_m, self.scale) if footing.feet else {}
+
+    @cached_property
+    def scale(self) -> float:
+        """The figure's size over an adult's."""
+        return body_scale(self.motion, self.parts)
+
+    @cached_property
+    def is_loop(self) -> bool:
+        """Whether it can be played round and round."""
+        return is_loop(self.motion, self.parts)
 
     def after(self, motion: Motion, *, is_realigned: bool = False) -> "Analysis":
         """Of the take as a step left it. The frames stay, and the footing too unless the legs have moved."""

@@ -1,7 +1,7 @@
 """The one contact model. A point bears weight where it is lowest, and is planted where it also stands still."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +9,18 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..conventions import CONTACT_SPEED_M_S
 from ..motion.motion import Motion
-from ..motion.parts import Parts
+from ..motion.parts import Parts, root_of
 from ..motion.rotations import small_rotvecs, transposed
 from ..motion.signals import blurred, smoothstep, stretches
-from .feet import BALL, BLUR_S, HEEL, Foot, foot_of, velocities_m_s
+from .feet import BALL, BLUR_S, HEEL, Foot, floor_under_m, foot_of, velocities_m_s
 from .travel import ground_velocities_m_s, travel_m
 
 _NEAR_FLOOR_M = 0.05
 _ABOVE_LOWEST_M, _ABOVE_FLOOR_M, _LIFTING_M_S = (0.035, 0.01), (0.08, 0.04), (0.5, 0.2)  # from no support to full
 _SHORTEST_S, _SHORTEST_ALOFT_S = 0.08, 0.25  # off the floor, as on a stair, it must outlast the top of a jump
 _FASTEST_FLAT_RAD_S = 0.7  # faster, the foot is pivoting or rolling on one of its points
-_ON_THE_SPOT_M, _TREADMILL_M_S = 0.3, 0.4
+_ON_THE_SPOT_M, _TREADMILL_M_S, _SLOW_TREADMILL_M_S = 0.3, 0.4, 0.15  # the slow one must keep its direction
+_SKIMMING_M_S, _GROUND_HZ = (0.6, 0.3), 0.8
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,16 @@ class Footing:
     planted: Mapping[str, Bools]
     is_on_the_spot: bool = False  # the ground passes under the figure, as on a treadmill
     is_lying: bool = False  # it never stands
+    floor_m: Floats = field(default_factory=lambda: np.zeros(0))  # (frames,): the level that a ball comes down to
+    ground_m_s: Floats = field(
+        default_factory=lambda: np.zeros((0, 2))
+    )  # (frames, 2): how all that bears weight slides
+    soles_m: Mapping[str, Floats] = field(default_factory=dict)  # the height of the sole under heel and ball
+
+    @property
+    def bearing(self) -> Floats:
+        """(frames,): how surely any foot bears weight."""
+        return np.asarray(np.hstack([*self.support.values()]).max(axis=1))
 
     def missing_travel_m(self, rate_hz: float) -> Floats:
         """(frames, 3): what must be added to the root for the feet that bear weight not to slide."""
@@ -63,18 +74,15 @@ def find_footing(motion: Motion, parts: Parts, rules: ContactRules, start_s: flo
     if not feet or len(motion.quats) < 3:
         return Footing({}, {}, {}, {})
     rate_hz, times_s, both = motion.rate_hz, start_s + motion.times_s, list(feet.values())
-    root = parts.get("pelvis", motion.skeleton.top_bone(parts[next(iter(feet))]))
+    root = root_of(motion.skeleton, parts)
     root_m = motion.world_at_frames([root])[root].positions_m
     legs_m = np.array([root_m - foot.points_m[:, HEEL] for foot in both])
     is_lying = np.percentile((legs_m[..., 2] / np.linalg.norm(legs_m, axis=-1).clip(1e-9)).max(axis=0), 95) < 0.6
-    rising_m_s = np.hstack([velocities_m_s(foot, rate_hz)[..., 2] for foot in both])
-    weights = support_weights(np.hstack([foot.heights_m for foot in both]), rising_m_s)
-    is_on_the_spot = (
-        np.ptp(root_m[:, :2], axis=0).max() < _ON_THE_SPOT_M
-        and np.median(
-            np.linalg.norm(ground_velocities_m_s(np.hstack([foot.points_m for foot in both]), weights, rate_hz), axis=1)
-        )
-        > _TREADMILL_M_S
+    floor_m, soles_m = floor_under_m(both, rate_hz)
+    weights, ground_m_s = _bearing(both, np.hstack(soles_m) - floor_m[:, None], rate_hz)
+    is_on_the_spot = np.ptp(root_m[:, :2], axis=0).max() < _ON_THE_SPOT_M and (
+        np.median(np.linalg.norm(ground_m_s, axis=1)) > _TREADMILL_M_S
+        or np.linalg.norm(np.median(ground_m_s, axis=0)) > _SLOW_TREADMILL_M_S
     )
     support, found, planted = {}, {}, {}
     for name, own_weights in zip(feet, np.hsplit(weights, len(feet)), strict=True):
@@ -82,7 +90,22 @@ def find_footing(motion: Motion, parts: Parts, rules: ContactRules, start_s: flo
         found[name] = find_contacts(feet[name], both, rate_hz, rules.speed_m_s) & (not is_on_the_spot)
         planted[name] = with_edits(found[name], edits, times_s)
         support[name] = own_weights * with_edits(np.ones_like(found[name]), edits, times_s)
-    return Footing(feet, support, found, planted, bool(is_on_the_spot), bool(is_lying))
+    postures = (bool(is_on_the_spot), bool(is_lying))
+    return Footing(feet, support, found, planted, *postures, floor_m, ground_m_s, dict(zip(feet, soles_m, strict=True)))
+
+
+def _bearing(feet: Sequence[Foot], heights_m: Floats, rate_hz: float) -> tuple[Floats, Floats]:
+    """The support of each point, and the ground's velocity. A foot that skims the floor does not move as that does."""
+    points_m, own_m_s = np.hstack([f.points_m for f in feet]), np.hstack([velocities_m_s(f, rate_hz) for f in feet])
+    low = support_weights(heights_m, own_m_s[..., 2])
+    speeds_m_s = np.linalg.norm(own_m_s[..., :2], axis=-1)
+    slowest_m_s = np.where(low > 0.2, speeds_m_s, np.inf).min(axis=1, keepdims=True)
+    ground_m_s = ground_velocities_m_s(
+        points_m, low * smoothstep(speeds_m_s - slowest_m_s, *_SKIMMING_M_S), rate_hz, _GROUND_HZ
+    )
+    ground_m_s = np.vstack([ground_m_s, ground_m_s[-1]])
+    strays_m_s = np.linalg.norm(own_m_s[..., :2] - ground_m_s[:, None], axis=-1)
+    return low * smoothstep(strays_m_s, *_SKIMMING_M_S), ground_m_s
 
 
 def support_weights(heights_m: Floats, rising_m_s: Floats | float = 0.0) -> Floats:

@@ -1,9 +1,11 @@
 """Each foot as two points, its heel and its ball, and the floor that they come down to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from ..arrays import Floats
 from ..motion.motion import Motion
@@ -13,6 +15,7 @@ from ..motion.skeleton import Skeleton
 
 HEEL, BALL = 0, 1
 BLUR_S = 0.015
+LONGEST_FLIGHT_S = 1.0
 _HEEL_SHARE = 0.2  # of the shin: no toe lies nearer to the ankle
 
 
@@ -38,6 +41,22 @@ def foot_of(motion: Motion, joint: int) -> Foot:
     (rotations, ankle_m), ball_m = motion.world_at_frames([joint])[joint], _ball_m(motion.skeleton, joint)
     reaches_m = np.array([np.zeros(3), ball_m])
     return Foot(rotations, reaches_m, ankle_m[:, None] + reaches_m @ transposed(rotations))
+
+
+def floor_under_m(feet: Sequence[Foot], rate_hz: float) -> tuple[Floats, list[Floats]]:
+    """The floor's height at each frame, and for each foot the (frames, 2) height of its sole under heel and ball.
+
+    The floor is the feet's lower envelope, bridged over jumps, so it follows stairs and a take that floats or sinks.
+    Both are given at the level of the ball's joint.
+    """
+
+    def envelope_m(heights_m: Floats) -> Floats:
+        size = 2 * round(LONGEST_FLIGHT_S * rate_hz / 2) + 1
+        return np.asarray(scipy.ndimage.grey_opening(heights_m.min(axis=1), size, mode="reflect"))
+
+    rough_m = envelope_m(np.column_stack([foot.points_m[:, BALL, 2] for foot in feet]))[:, None]
+    soles_m = [f.points_m[..., 2] - np.percentile(f.points_m[..., 2] - rough_m, 10, axis=0) for f in feet]
+    return envelope_m(np.hstack(soles_m)), soles_m
 
 
 def velocities_m_s(foot: Foot, rate_hz: float) -> Floats:

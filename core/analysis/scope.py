@@ -53,8 +53,10 @@ class Scope:
 EVERYTHING = Scope()
 
 
-def spliced(motion: Motion, frames: slice, corrected: Motion, *, keeps_travel: bool = False) -> Motion:
-    """`corrected` in place of these frames, eased in and out within them, except at the take's own ends.
+def spliced(
+    motion: Motion, frames: slice, corrected: Motion, *, keeps_travel: bool = False, is_loop: bool = False
+) -> Motion:
+    """`corrected` in place of these frames, eased in and out within them, except at the ends of a take that is no loop.
 
     With `keeps_travel` a shift is not eased, and the rest of the take goes on from where it ends.
     """
@@ -62,9 +64,9 @@ def spliced(motion: Motion, frames: slice, corrected: Motion, *, keeps_travel: b
         return corrected
     times_s = corrected.times_s
     ease_s, weights = min(_EASE_S, corrected.duration_s / 2), np.ones(len(times_s))
-    if frames.start > 0:
+    if frames.start > 0 or is_loop:
         weights *= smoothstep(times_s, 0, ease_s)
-    if frames.stop < len(motion.quats):
+    if frames.stop < len(motion.quats) or is_loop:
         weights *= smoothstep(times_s[::-1], 0, ease_s)
     quats, offsets_m = motion.quats.copy(), motion.offsets_m.copy()
     changed = np.flatnonzero(np.any(corrected.quats != motion.quats[frames], axis=(0, 2)))

@@ -1,5 +1,6 @@
 """The TOML file that holds what the sidebar can set: settings, parts, sensors and edits to impacts."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from ..impact.detection import ImpactEdit
 from ..motion.angles import from_channels
 from ..sensors.sensor import Known
 from ..setting import checked_values, described
+from ..step import MODES, FindingEdit
 from ..steps import OPTIONAL, SETTINGS, Settings, parse_steps
 from ..tissue.settings import BUILDS, TissueSettings
 
@@ -24,7 +26,7 @@ CONFIG_KEYS = (
     *SETTINGS,
     *("steps", "unit", "up", "parts", "sensors", "impacts", "limit_table"),
     *(step.table for step in OPTIONAL.values()),
-    *("joint_edits", "contacts", "tissue"),
+    *("joint_edits", "contacts", "findings", "tissue"),
 )
 _SENSOR_NUMBERS = {"offset_s": 1e7, "drift_ppm": 1e5}  # and the largest size of each
 _SENSOR_VECTORS = {"mount_deg": 720.0, "lever_m": 10.0, "acc_bias_m_s2": 100.0, "gyro_bias_rad_s": 100.0}
@@ -60,17 +62,35 @@ class Config:
     contacts: tuple[ContactEdit, ...] = ()
     up: str = "y"
     tissue: dict[str, Any] | None = None  # its settings, if it is to be simulated
+    findings: tuple[FindingEdit, ...] = ()
+
+    def mode_of(self, step: str) -> str:
+        """One of `MODES`. Where `steps` is given, those that it names are on unless their tables say otherwise."""
+        if self.steps is not None and step not in self.steps:
+            return "off"
+        return self.scopes.get(step, StepConfig()).mode or ("auto" if self.steps is None else "on")
+
+    def with_steps(self, steps: tuple[str, ...], automatic: Collection[str] = ()) -> "Config":
+        """This config with just these steps, in full but for the `automatic` ones."""
+        modes = {name: "auto" if name in automatic else None for name in (*self.scopes, *automatic)}
+        scopes = {name: replace(self.scopes.get(name, StepConfig()), mode=mode) for name, mode in modes.items()}
+        return replace(self, steps=steps, scopes=scopes)
 
     def overridden_by(self, other: "Config") -> "Config":
         """This config, with all that the other one sets in its place. A sensor here takes only its log from there."""
-        scopes = {name: _merged(self.scopes.get(name, each), each) for name, each in other.scopes.items()}
+        base = self if other.steps is None else self.with_steps(other.steps)
+        scopes = {name: _merged(base.scopes.get(name, each), each) for name, each in other.scopes.items()}
+        switched_on = [name for name, each in other.scopes.items() if each.mode in ("auto", "on")]
         own, relogged = {each.on: each for each in self.sensors}, {each.on for each in other.sensors}
         sensors = [replace(own.get(each.on, each), log=each.log) for each in other.sensors]
         return replace(
             _merged(self, other),
+            steps=None
+            if base.steps is None
+            else tuple(name for name in OPTIONAL if name in (*base.steps, *switched_on)),
             settings=self.settings | other.settings,
             parts=self.parts | other.parts,
-            scopes=self.scopes | scopes,
+            scopes=base.scopes | scopes,
             sensors=(*sensors, *(each for each in self.sensors if each.on not in relogged)),
             tissue=self.tissue if other.tissue is None else (self.tissue or {}) | other.tissue,
         )
@@ -106,6 +126,7 @@ def parse_config(table: dict[str, Any], folder: Path) -> Config:
         tuple(_contact(each) for each in table_list(table, "contacts")),
         up,
         _tissue(typed(table, "tissue", dict)) if "tissue" in table else None,
+        tuple(_finding(each) for each in table_list(table, "findings")),
     )
 
 
@@ -123,12 +144,14 @@ def _tissue(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _step(table: dict[str, Any]) -> StepConfig:
-    check_keys(table, ["joints", "frames"])
+    check_keys(table, ["mode", "joints", "frames"])
+    if mode := typed(table, "mode", str) if "mode" in table else None:
+        check_keys({mode: None}, MODES)
     joints = parse_joints([str(name) for name in typed(table, "joints", list)]) if "joints" in table else None
     if "frames" not in table:
-        return StepConfig(joints)
+        return StepConfig(joints, mode=mode)
     first, last = numbers(table, "frames", ("the first", "the last"), 1e6)
-    return StepConfig(joints, (round(first), round(last)))
+    return StepConfig(joints, (round(first), round(last)), mode)
 
 
 def _joint_edit(table: dict[str, Any]) -> JointEdit:
@@ -144,6 +167,15 @@ def _contact(table: dict[str, Any]) -> ContactEdit:
     return ContactEdit(
         table["foot"], start_s, number("end_s", table.get("end_s"), start_s, 1e7), typed(table, "planted", bool, True)
     )
+
+
+def _finding(table: dict[str, Any]) -> FindingEdit:
+    check_keys(table, ["kind", "part", "start_s", "end_s", "mute", "accepted"])
+    check_keys({typed(table, "part", str): None}, [*dict.fromkeys([*JOINTS, *PARTS]), "root", "body"])
+    start_s = number("start_s", table.get("start_s"), 0, 1e7)
+    span_s = (start_s, number("end_s", table.get("end_s"), start_s, 1e7))
+    decision = (typed(table, key, bool, False) for key in ("mute", "accepted"))
+    return FindingEdit(typed(table, "kind", str), table["part"], *span_s, *decision)
 
 
 def _sensor(table: dict[str, Any], folder: Path) -> SensorConfig:

@@ -10,7 +10,7 @@ from ..anatomy.tables import PRESETS, LimitTable, load_limits, written_limits
 from ..formats.toml_writing import toml_text
 from ..motion.angles import to_channels
 from ..steps import OPTIONAL, Settings
-from .reading import Config, SensorConfig
+from .reading import Config, SensorConfig, StepConfig
 
 
 def config_text(config: Config, comment: str = "") -> str:
@@ -22,19 +22,13 @@ def config_text(config: Config, comment: str = "") -> str:
         **config.settings,
         "limit_table": config.limit_table and _limit_table(config.limit_table),
         "parts": config.parts,
-        **{
-            OPTIONAL[step].table: {
-                "joints": scope.joints if scope.joints is None else tuple(sorted(scope.joints)),
-                "frames": scope.frames,
-            }
-            for step, scope in config.scopes.items()
-            if (scope.joints, scope.frames) != (None, None)
-        },
+        **{step.table: own for name, step in OPTIONAL.items() if (own := _step(config, name))},
         "tissue": config.tissue,
         "sensors": [_sensor(each) for each in config.sensors],
         "impacts": [asdict(each) for each in config.impacts],
         "joint_edits": [asdict(each) for each in config.joint_edits],
         "contacts": [asdict(each) for each in config.contacts],
+        "findings": [asdict(each) for each in config.findings],
     }
     return toml_text(_rounded(table), comment)
 
@@ -49,6 +43,17 @@ def means_the_same(text: str, other: str) -> bool:
     """Whether two configs ask for the same. A setting that one lacks, as it is older, stands at its default."""
     defaults = _rounded(asdict(Settings()))
     return defaults | tomllib.loads(text) == defaults | tomllib.loads(other)
+
+
+def _step(config: Config, name: str) -> dict[str, Any]:
+    """Its table, with no more in it than is needed."""
+    scope, mode = config.scopes.get(name, StepConfig()), config.mode_of(name)
+    table = {
+        "mode": None if mode == Config(steps=config.steps).mode_of(name) else mode,
+        "joints": scope.joints if scope.joints is None else tuple(sorted(scope.joints)),
+        "frames": scope.frames,
+    }
+    return {key: value for key, value in table.items() if value is not None}
 
 
 def _limit_table(table: LimitTable) -> str | dict[str, Any]:

@@ -54,6 +54,11 @@ def find_parts(skeleton: Skeleton, chosen: Mapping[str, str] | None = None) -> d
     return {part: parts[part] for part in PARTS if part in parts}
 
 
+def root_of(skeleton: Skeleton, parts: Parts) -> int:
+    """The joint that carries the body: the pelvis, or else the top bone."""
+    return parts.get("pelvis", skeleton.top_bone(max(parts.values(), default=len(skeleton.names) - 1)))
+
+
 def find_joint(skeleton: Skeleton, parts: Parts, name: str) -> int:
     """The joint that a bone's name or a part's name stands for."""
     bones = [bone for bone in skeleton.names if bone != CARRIER]

@@ -1,13 +1,13 @@
 """Changes a take's poses in the world's terms."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats
 from .motion import Motion
-from .rotations import apply, compose, from_matrices, to_matrices, transposed
+from .rotations import apply, compose, from_matrices, normalised, to_matrices, transposed
 
 
 def rotated(motion: Motion, world_rotations: Mapping[int, Floats]) -> Motion:
@@ -37,7 +37,7 @@ def shifted(motion: Motion, joint: int, shifts_m: Floats) -> Motion:
     return replace(motion, offsets_m=offsets_m)
 
 
-def excerpt(motion: Motion, frames: slice) -> Motion:
+def excerpt(motion: Motion, frames: slice | list[int]) -> Motion:
     """Some of the take's frames."""
     return replace(motion, quats=motion.quats[frames], offsets_m=motion.offsets_m[frames])
 
@@ -46,3 +46,16 @@ def followed_by(first: Motion, rest: Motion) -> Motion:
     """The frames of one take and then those of another, on the same skeleton."""
     quats, offsets_m = np.concatenate([first.quats, rest.quats]), np.concatenate([first.offsets_m, rest.offsets_m])
     return replace(rest, quats=quats, offsets_m=offsets_m)
+
+
+def blended(motion: Motion, other: Motion, joints: Iterable[int], shares: Floats) -> Motion:
+    """The take with these joints' rotations taken from `other`, by a share from 0 to 1 at each frame."""
+    frames, quats = np.flatnonzero(shares), None
+    for joint in joints:
+        own, wanted = motion.quats[frames, joint], other.quats[frames, joint]
+        if (differs := (own != wanted).any(axis=1)).any():
+            quats, share = motion.quats.copy("K") if quats is None else quats, shares[frames, None]
+            own = own * np.where(np.sum(own * wanted, axis=1, keepdims=True) < 0, -1, 1)
+            between = np.where(share < 1, normalised(own + share * (wanted - own)), wanted)
+            quats[frames[differs], joint] = between[differs]
+    return motion if quats is None else replace(motion, quats=quats)

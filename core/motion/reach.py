@@ -11,6 +11,11 @@ def bend_rad(upper_m: Floats | float, lower_m: Floats | float, reach_m: Floats) 
     return np.asarray(np.arccos(np.clip((reach_m**2 - upper_m**2 - lower_m**2) / (2 * upper_m * lower_m), -1.0, 1.0)))
 
 
+def span_m(upper_m: Floats | float, lower_m: Floats | float, bend_rad: Floats | float) -> Floats:
+    """The inverse of `bend_rad`: how far apart the ends of two bones lie at this bend."""
+    return np.asarray(np.sqrt(upper_m**2 + lower_m**2 + 2 * upper_m * lower_m * np.cos(bend_rad)))
+
+
 def middle_joint_m(top_m: Floats, end_m: Floats, upper_m: float, lower_m: float, towards: Floats) -> Floats:
     """Where the knee or elbow lies when the limb reaches from `top_m` to `end_m`. Out of reach, it is straight.
 

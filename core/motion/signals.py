@@ -108,3 +108,34 @@ def bridged(values: Floats, known: Bools, fade_hz: float, rate_hz: float) -> Flo
 def rms(vectors: Floats) -> float:
     """The root of the mean squared length."""
     return float(np.sqrt(np.sum(np.square(vectors)) / max(len(vectors), 1)))
+
+
+def smoothed(values: Floats, weights: Floats, cutoff_hz: float, rate_hz: float, order: int = 2) -> Floats:
+    """Whittaker's smoother: the curve nearest the weighted (frames, ...) values with small `order`th differences.
+
+    It has no lag, bridges where the weights are 0, and with weights of 1 halves a wave at `cutoff_hz`.
+    """
+    stiffness = (2 * np.sin(np.pi * min(cutoff_hz / rate_hz, 0.5))) ** (-2 * order)
+    bands = stiffness * roughness_bands(np.ones(max(len(values) - order, 0)), order, len(values))
+    bands[0] += weights + 1e-9
+    mean = np.average(values, axis=0, weights=weights + 1e-9)
+    sides = ((values - mean).T * weights).T
+    return np.asarray(mean + scipy.linalg.solveh_banded(bands, sides, lower=True, check_finite=False))
+
+
+def roughness_bands(weights: Floats, order: int, count: int) -> Floats:
+    """The lower bands of D' W D, where D takes the `order`th differences of `count` samples, for `solveh_banded`."""
+    bands, stencil = np.zeros((order + 1, count)), np.diff(np.eye(order + 1), order, axis=0)[0]
+    for band in range(order + 1):
+        for place in range(order + 1 - band):
+            bands[band, place : place + len(weights)] += weights * stencil[place] * stencil[place + band]
+    return bands
+
+
+def moving_mean(values: Floats, weights: Floats, window_s: float, rate_hz: float) -> Floats:
+    """The weighted mean of the (frames, ...) values within a window about each frame, which stays inside the take."""
+    length = min(max(round(window_s * rate_hz), 1), len(values))
+    firsts = np.clip(np.arange(len(values)) - length // 2, 0, len(values) - length)
+    sums = (np.cumsum(np.insert(each, 0, 0, axis=0), axis=0) for each in ((values.T * weights).T, weights))
+    totals, counts = (each[firsts + length] - each[firsts] for each in sums)
+    return np.asarray((totals.T / np.maximum(counts, 1e-9)).T)

@@ -7,13 +7,15 @@ from ..anatomy.joints import AXES, JOINTS
 from ..page.markup import counted
 from ..step import Concern, Report
 from ..steps import PIPELINE
+from .findings import finding_concerns
 
 _STILL_OUTSIDE = 0.01  # of the take: less is a frame or two at the edge of a step's range
 
 
 def concerns_of(report: Report) -> list[Concern]:
-    """Each step's concerns, and then the joints that are still past their limits."""
-    return [*(each for step in PIPELINE[::-1] for each in step.chapter.concerns(report)), *_joints(report)]
+    """Each step's concerns, and then the findings that need a look."""
+    of_steps = [each for step in PIPELINE[::-1] for each in step.chapter.concerns(report)]
+    return [*of_steps, *finding_concerns(report), *(() if "limits" in report.get("automatic", ()) else _joints(report))]
 
 
 def is_still_outside(joint: Mapping[str, Any]) -> bool:

@@ -9,6 +9,7 @@ from ..pipeline import Correction
 from ..step import Report
 from ..steps import PIPELINE
 from .concerns import concerns_of
+from .findings import finding_data, findings_verdict, largest_change
 from .joints import joint_data, joints_verdict
 
 SCHEMA_VERSION = 1
@@ -30,6 +31,10 @@ def report_of(outcome: Correction, take_name: str, unit: str, timeline: Timeline
             "parts": {part: names[joint] for part, joint in job.parts.items()},
         },
         "steps": list(job.steps),
+        "automatic": [name for name in job.steps if name in job.automatic],
+        "findings": [finding_data(each, timeline) for each in outcome.outcomes],
+        "unjudged": list(outcome.unjudged),
+        "largest_change": largest_change(outcome, timeline),
         "settings": asdict(job.settings),
         "joints": {each.joint.name: joint_data(each) for each in outcome.joints},
         "skipped_joints": outcome.skipped_joints,
@@ -40,9 +45,14 @@ def report_of(outcome: Correction, take_name: str, unit: str, timeline: Timeline
 
 
 def verdict_of(outcome: Correction, but_for: Collection[str] = ()) -> str:
-    """What changed in the joints, and what each step says that it did."""
+    """What changed in the joints, what was mended, and what each step says that it did."""
     said = [each.verdict for step, each in outcome.treatments.items() if each.verdict and step not in but_for]
-    return " ".join([*joints_verdict(outcome.joints), *said])
+    job = outcome.job
+    if job.automatic and outcome.motion is job.motion and not but_for:
+        return " ".join([*said, "Nothing was changed, as no fault was sure."])
+    by_hand = any(step.is_optional and not step.needs_sensors and step.name not in job.automatic for step in job.chosen)
+    joints = joints_verdict(outcome.joints) if by_hand or job.plan.joint_edits else []
+    return " ".join([*joints, *findings_verdict(outcome.outcomes), *said])
 
 
 def needs_look_of(report: Report) -> list[str]:

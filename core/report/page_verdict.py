@@ -1,6 +1,7 @@
 """The top of the page: what was found, what was changed, and what needs a look."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from ..anatomy.joints import AXES
@@ -19,6 +20,8 @@ def verdict_section(report: Report) -> Html:
     if sentences:
         items = (tag("li", each, _links(places.get(each, []))) for each in sentences)
         look = tag("div", tag("h2", "Needs a look"), tag("ul", *items), css="card look")
+    elif report.get("unjudged"):
+        look = tag("div", tag("h2", "Not fully checked"), tag("p", "What could be judged raised no doubt."), css="card")
     elif "needs_look" in report:
         look = tag("div", tag("h2", "Nothing needs a look"), tag("p", "No check raised a doubt."), css="card well")
     else:
@@ -27,8 +30,12 @@ def verdict_section(report: Report) -> Html:
     found = tag("div", tag("h2", "Found"), tag("ul", *(tag("li", each) for each in _found(report))), css="card")
     changes = re.split(r"(?<=\.) (?=[A-Z])", report["verdict"] or "Nothing.")
     changed = tag("div", tag("h2", "Changed"), tag("ul", *(tag("li", each) for each in changes)), css="card")
-    notes = tag("div", tag("h2", "Notes"), tag("ul", *(tag("li", each) for each in report["notes"])), css="notes")
-    return tag("section", found, changed, look, notes if report["notes"] else "", id="verdict")
+    asides = (
+        tag("div", tag("h2", heading), tag("ul", *(tag("li", each) for each in lines)), css="notes")
+        for heading, lines in (("Not judged", report.get("unjudged")), ("Notes", report["notes"]))
+        if lines
+    )
+    return tag("section", found, changed, look, *asides, id="verdict")
 
 
 def _links(places: list[tuple[str, str]]) -> Html:
@@ -38,6 +45,9 @@ def _links(places: list[tuple[str, str]]) -> Html:
 
 
 def _found(report: Report) -> Iterator[str]:
+    if "findings" in report and (report["findings"] or report["joints"]):
+        counts = ", ".join(f"{n:,} {status}" for status, n in Counter(e["status"] for e in report["findings"]).items())
+        yield f"{counted(len(report['findings']), 'finding')}: {counts}." if counts else "No fault of the capture."
     yield from (sentence for step in PIPELINE[::-1] for sentence in step.chapter.found(report))
     if joints := report["joints"].values():
         past = sum(any(joint[axis]["share_outside"]["before"] for axis in AXES) for joint in joints)

@@ -56,4 +56,10 @@ class AlignSettings(Checked):
     )
 
 
-STEP = Step(__name__, "Turns back a suit's sensors that sit askew or drift.", AlignSettings, realigns=True)
+STEP = Step(
+    __name__,
+    "Turns back a suit's sensors that sit askew or drift.",
+    AlignSettings,
+    realigns=True,
+    may_move_supports=True,
+)

@@ -1,8 +1,7 @@
 """The `align` step: one slowly changing rotation for each segment, from the pelvis outwards."""
 
 from collections.abc import Collection
-
-import numpy as np
+from dataclasses import replace
 
 from ...analysis.analysis import Analysis
 from ...anatomy.frames import Anatomy
@@ -10,36 +9,39 @@ from ...anatomy.joints import Joint
 from ...anatomy.swing_twist import X
 from ...anatomy.tables import LimitTable
 from ...arrays import Floats
+from ...faults import SHORTEST_S
 from ...motion.motion import Motion
 from ...motion.posing import rotated
 from ...progress import Progress, Work
-from ...step import Chapter, Finding, Inputs, Treatment
+from ...step import CannotJudge, Chapter, Finding, Inputs, Treatment
 from . import AlignSettings
 from .constraint import constrained
+from .evidence import slipped_sensors
 from .geometry import aligned_forearm, aligned_leg, bending_windows
 from .report import drift_between, drift_data, drift_section
 from .windows import Windows, windows_over
 
-SHORTEST_S = 3.0
-
-
 CHAPTER = Chapter(drift_data, {"Drift": drift_section})
 
 
-def diagnose(take: Analysis, inputs: Inputs) -> Work[list[Finding]]:
-    """The segments that aligning would turn, and how far at most."""
-    drift, span_s = (yield from apply(take, inputs)).details, (take.start_s, take.start_s + take.motion.duration_s)
-    sizes_deg = {part: float(np.degrees(each.max())) for part, each in (drift.rotated_rad if drift else {}).items()}
-    return [Finding("misaligned", part, *span_s, size, "°") for part, size in sizes_deg.items() if size > 1]
+def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
+    """The joints whose segments are turned against each other in the same way for a long time."""
+    if take.motion.duration_s < SHORTEST_S:
+        raise CannotJudge(f"Slipped sensors and the capture's habits, which need {SHORTEST_S:g} s of motion to show.")
+    windows = windows_over(take.motion.times_s, inputs.settings.align_window_s, inputs.settings.align_stride_s)
+    return slipped_sensors(take, inputs.scope.joints, windows)
 
 
 def apply(take: Analysis, inputs: Inputs) -> Work[Treatment]:
-    """The take with each segment turned back by its sensor's slowly changing error."""
+    """The take with each segment turned back by its sensor's slowly changing error. Automatic, by its hinge alone."""
     motion, anatomy = take.motion, take.rest_anatomy
     if motion.duration_s < SHORTEST_S:
         note = f"Align needs {SHORTEST_S:g} s of motion to tell an error from a pose, so it was skipped."
-        return Treatment(motion, notes=(note,))
-    aligned = yield from align(motion, anatomy, inputs.scope.joints, inputs.limits, inputs.settings)
+        return Treatment(motion, notes=(note,) * inputs.in_full)
+    settings = inputs.settings
+    if not inputs.in_full and settings.knee_method != "limits":
+        settings = replace(settings, caution=1.0, mean_pull=0.0)
+    aligned = (yield from align(motion, anatomy, inputs.joints, inputs.limits, settings)) if inputs.joints else motion
     return Treatment(aligned, details=drift_between(motion, aligned, anatomy, take.start_s))
 
 

@@ -14,6 +14,7 @@ from ...page.markup import Html, figure, grid, joined, lead
 from ...page.plot import Axis, Plot
 from ...page.thinning import rounded
 from ...step import Report
+from ...wording import part_label
 
 _DRIFT_SAMPLES = 120  # the rotation changes over tens of seconds
 _LEAST_DRIFT_DEG = 0.5
@@ -53,7 +54,7 @@ def drift_section(report: Report) -> Html | None:
     plot = Plot(Axis(0, report["take"]["duration_s"], "s"), heights, 220, 124)
     figures = (
         figure(
-            part.replace("_", " ").replace(".", " ").title(),
+            part_label(part),
             plot.drawn("The turn over time", plot.line("after bold", drift["times_s"], each)),
             f" · {each[0]:.1f}° → {each[-1]:.1f}°",
         )

@@ -17,15 +17,27 @@ class FeetSettings(Checked):
         limits=(0.02, 3.0),
     )
     root_path: str = setting(
-        "keep",
+        "auto",
         "Root Path",
         "Where the body's travel comes from",
         "--root-path",
         choices=(
             ("keep", "Keep", "The take's own. A run on the spot stays on the spot"),
             ("rebuild", "From the Feet", "Travel as the feet say, for a take with no root motion or one that drifts"),
+            ("auto", "Automatic", "The take's own, mended where it skates, floats or does not fit the stride"),
+        ),
+    )
+    floor: str = setting(
+        "auto",
+        "Floor",
+        "Whether a floor that is not at height zero is moved there",
+        "--floor",
+        choices=(
+            ("auto", "Automatic", "Only in a take whose root has to be mended anyway"),
+            ("keep", "Keep", "It stays at the height that it has"),
+            ("zero", "At Zero", "The take is raised or lowered to stand on zero"),
         ),
     )
 
 
-STEP = Step(__name__, "Stops planted feet sliding and sinking.", FeetSettings, ("ankle",))
+STEP = Step(__name__, "Stops feet sliding, floating and sinking.", FeetSettings, ("ankle",), may_move_supports=True)

@@ -1,23 +1,28 @@
-"""Plants the feet, so that they neither slide nor sink."""
+"""Mends the root first, as far as it is at fault, and then plants the feet, so that they neither slide nor sink."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from ...analysis.analysis import Analysis
-from ...analysis.contacts import ContactEdit, slide_m
-from ...analysis.feet import HEEL, foot_of
-from ...faults import peaks_over
-from ...motion.keys import Timeline
+from ...analysis.contacts import with_edits
+from ...analysis.feet import HEEL
+from ...arrays import Bools
+from ...faults import EASE_S, eased_around, frames_of
 from ...motion.kinematics import Track
-from ...motion.posing import shifted
-from ...motion.signals import blurred, stretches
-from ...page.markup import counted
-from ...step import Chapter, Finding, Inputs, Report, Treatment
+from ...motion.motion import Motion
+from ...step import SURE, Chapter, Finding, Inputs, Treatment
+from . import root
+from .diagnosis import DELIBERATE_M, FLOATING, OFF_ZERO, SKATING, SLIDE, footing_findings
 from .legs import with_feet_at
-from .planting import planted
+from .planting import planted, steadied
+from .report import FeetFinding, feet_data, feet_section, found_contacts, measured
 
-_NOTABLE_CM_S = 5.0
+CHAPTER = Chapter(feet_data, found=found_contacts, evidence=feet_section)
+
+_ROUGH_SPEED_M_S = 1.0  # in a rough take, a planted foot seems to move this fast
+_GENTLE_M = {SURE: 0.04, 0.83: 0.075}  # by certainty: how far a foot is moved in a take that is otherwise sound
 _LYING = "The figure never stands, so its feet were left alone: if this BVH has Z up, import it so (--up z)."
 _ON_THE_SPOT = (
     "The take runs on the spot, so its feet were left alone: "
@@ -25,54 +30,32 @@ _ON_THE_SPOT = (
 )
 
 
-@dataclass(frozen=True)
-class FeetFinding:
-    found: list[ContactEdit] = field(default_factory=list)  # before the animator's edits
-    slide_before_m: float = 0.0
-    slide_after_m: float = 0.0
-    planted_s: float = 0.0
-    root_moved_m: float = 0.0
-
-
 def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
-    """The stretches in which a planted foot slides."""
-    speeds_cm_s = {}
-    for name in _held(take, inputs):
-        steps_m = np.linalg.norm(np.gradient(take.footing.feet[name].points_m[..., :2], axis=0), axis=-1)
-        speeds_cm_s[name] = 100 * take.motion.rate_hz * (steps_m * take.footing.planted[name]).max(axis=1)
-    return peaks_over(take, "slides", speeds_cm_s, _NOTABLE_CM_S, "cm/s")
+    """Where the root skates or floats, the floor is askew, a foot slides, or a flight defies gravity."""
+    return footing_findings(take, _held(take, inputs))
 
 
 def apply(take: Analysis, inputs: Inputs) -> Treatment:
-    """The take with its feet held wherever they are planted, and if asked, its travel rebuilt from them first."""
-    source, held, rebuilds = take, _held(take, inputs), inputs.settings.root_path == "rebuild"
-    if not take.footing.feet or (take.footing.is_lying and not take.contact_rules.edits):
-        return Treatment(take.motion, notes=(_LYING,) * take.footing.is_lying, details=FeetFinding())
-    if rebuilds:
-        take = _travelling(take)
-    motion, footing, times_s = take.motion, take.footing, (take.start_s + take.motion.times_s).tolist()
-    if any(footing.planted[name].any() for name in held):
-        ankles = {name: Track(foot.rotations, foot.points_m[:, HEEL]) for name, foot in footing.feet.items()}
-        ankles |= {name: planted(footing.feet[name], footing.planted[name], motion.rate_hz) for name in held}
-        knees = [joint for joint in take.anatomy.joints if joint.kind == "knee"]
-        motion = with_feet_at(motion, take.anatomy, {knee: ankles[knee.end] for knee in knees})
-    found = [
-        ContactEdit(name, times_s[first], times_s[past - 1])
-        for name in held
-        for first, past in stretches(footing.found[name].any(axis=1))
-    ]
-    feet = FeetFinding(
-        sorted(found, key=lambda each: each.start_s),
-        sum(slide_m(source.footing.feet[name], footing.planted[name]) for name in held),
-        sum(slide_m(foot_of(motion, take.parts[name]), footing.planted[name]) for name in held),
-        sum(float(footing.planted[name].any(axis=1).sum()) for name in held) / motion.rate_hz,
-        float(np.linalg.norm(motion.offsets_m - source.motion.offsets_m, axis=-1).max()),
-    )
-    verdict = (
-        f"Planted feet slid {100 * feet.slide_before_m:.1f} cm in all, and now slide {100 * feet.slide_after_m:.1f} cm."
-    )
-    notes = (_ON_THE_SPOT,) * (footing.is_on_the_spot and not rebuilds)
-    return Treatment(motion, verdict if feet.planted_s else "", notes, details=feet, keeps_travel=rebuilds)
+    """The take with its root mended and its feet held. In full, every planted foot is; else those that are at fault."""
+    source, held, footing = take, _held(take, inputs), take.footing
+    if not footing.feet or (footing.is_lying and not take.contact_rules.edits):
+        notes = (_LYING,) * (footing.is_lying and inputs.in_full)
+        return Treatment(take.motion, notes=notes, details=FeetFinding())
+    take, is_rough = _with_root_mended(take, inputs) if held else (take, False)
+    rules = take.contact_rules
+    if is_rough:
+        take = replace(take, contact_rules=rules._replace(speed_m_s=max(rules.speed_m_s, _ROUGH_SPEED_M_S)))
+    contacts = {name: _to_pin(take, name, inputs, is_rough=is_rough) for name in held}
+    ankles = {
+        name: planted(take.footing.feet[name], own, take.motion.rate_hz) for name, own in contacts.items() if own.any()
+    }
+    motion = _with_ankles(take, ankles, may_bob=True)
+    if not (inputs.in_full or is_rough):
+        motion = _steadied(take.after(motion), [each for each in inputs.faults if each.kind == SLIDE])
+    feet = measured(source, take, source.after(motion), held)
+    notes = (_ON_THE_SPOT,) * (take.footing.is_on_the_spot and inputs.in_full)
+    verdict = feet.verdict if motion is not source.motion else ""
+    return Treatment(motion, verdict, notes, details=feet, keeps_travel=take.motion is not source.motion)
 
 
 def _held(take: Analysis, inputs: Inputs) -> list[str]:
@@ -80,33 +63,58 @@ def _held(take: Analysis, inputs: Inputs) -> list[str]:
     return [knee.end for knee in knees if f"ankle.{knee.side}" in inputs.scope.joints]
 
 
-def _travelling(take: Analysis) -> Analysis:
-    """A take whose pelvis never changes height has its lower foot put on the floor as well."""
-    motion, feet = take.motion, take.footing.feet
-    pelvis = take.parts.get("pelvis", motion.skeleton.top_bone(take.parts[next(iter(feet))]))
-    if np.ptp(motion.world_at_frames([pelvis])[pelvis].positions_m[:, 2]) < 1e-3:
-        lowest_m = blurred(np.hstack([foot.heights_m for foot in feet.values()]).min(axis=1), 0.02, motion.rate_hz)
-        take = take.after(shifted(motion, pelvis, np.outer(lowest_m, [0, 0, -1])))
-    return take.after(shifted(take.motion, pelvis, take.footing.missing_travel_m(motion.rate_hz)))
+def _with_root_mended(take: Analysis, inputs: Inputs) -> tuple[Analysis, bool]:
+    """Also whether it is a rough take, in which no foot can be trusted to have stood still."""
+    settings, faults = inputs.settings, [each for each in inputs.faults if each.part == "root"]
+    is_rough = take.was_noisy or any(each.kind in (SKATING, FLOATING) for each in faults)
+    if settings.root_path == "rebuild":
+        take = root.travelling(take)
+    elif settings.root_path == "auto":
+        take = root.mended(take, faults)
+        if is_rough and take.stances:
+            take = root.with_true_flights(take, inputs.rejected)
+    is_off_zero = settings.root_path == "auto" and any(e.kind == OFF_ZERO and e.certainty >= SURE for e in faults)
+    if settings.floor == "zero" or (settings.floor == "auto" and is_off_zero):
+        take = root.on_zero(take)
+    return take, is_rough
 
 
-def _data(feet: FeetFinding | None, _timeline: Timeline) -> Report:
-    return {
-        "feet": feet
-        and {
-            "slide_m": {"before": round(feet.slide_before_m, 4), "after": round(feet.slide_after_m, 4)},
-            "planted_s": round(feet.planted_s, 3),
-            "root_moved_m": round(feet.root_moved_m, 4),
-            "contacts": [
-                {"foot": each.foot, "start_s": round(each.start_s, 4), "end_s": round(each.end_s, 4)}
-                for each in feet.found
-            ],
-        }
-    }
+def _to_pin(take: Analysis, foot: str, inputs: Inputs, *, is_rough: bool) -> Bools:
+    """(frames, 2): where heel and ball are to be held. The animator's own contacts always are."""
+    contacts, edits = take.footing.planted[foot], [each for each in take.contact_rules.edits if each.foot == foot]
+    by_hand = with_edits(np.zeros_like(contacts), edits, take.start_s + take.motion.times_s).any(axis=1)
+    is_wanted = np.full(len(contacts), inputs.in_full or is_rough)
+    if is_rough:
+        for stance in take.stances:
+            is_wanted[stance.frames] &= stance.foot != foot or stance.slide_m < DELIBERATE_M * take.scale
+    if (knee := foot.replace("foot", "shin")) in take.resting:  # then that holds the leg, and the foot follows it
+        is_wanted &= ~take.resting[knee]
+    return np.asarray(contacts & (is_wanted | by_hand)[:, None])
 
 
-def _found(report: Report) -> list[str]:
-    return [f"{counted(len(feet['contacts']), 'foot contact')} with the ground."] if (feet := report["feet"]) else []
+def _steadied(take: Analysis, slides: Collection[Finding]) -> Motion:
+    """The least that takes these slides out: the legs swing at the hips, and the pelvis stays."""
+    ankles, rate_hz = {}, take.motion.rate_hz
+    for name in sorted({each.part for each in slides}):
+        is_sliding = np.zeros(len(take.motion.quats), dtype=bool)
+        for each in slides:
+            is_sliding[frames_of(take, each)] |= each.part == name
+        own = [each for each in take.stances if each.foot == name]
+        stances = [e if is_sliding[e.frames].mean() > 0.5 else e._replace(path_m=0 * e.path_m) for e in own]
+        farthest_m = np.interp(max(each.certainty for each in slides), [*_GENTLE_M], [*_GENTLE_M.values()])
+        ankles[name] = steadied(take.footing.feet[name], stances, farthest_m * take.scale, rate_hz)
+    return _with_ankles(take, ankles, may_bob=False)
 
 
-CHAPTER = Chapter(_data, found=_found)
+def _with_ankles(take: Analysis, ankles: dict[str, Track], *, may_bob: bool) -> Motion:
+    """The pelvis never bobs while anything but the feet is on the floor."""
+    if not ankles:
+        return take.motion
+    is_resting = np.any([np.zeros(len(take.motion.quats), dtype=bool), *take.resting.values()], axis=0)
+    shares = may_bob * (1 - eased_around(is_resting, EASE_S * take.motion.rate_hz))
+    if may_bob:
+        ankles = {
+            name: Track(foot.rotations, foot.points_m[:, HEEL]) for name, foot in take.footing.feet.items()
+        } | ankles
+    knees = (joint for joint in take.anatomy.joints if joint.kind == "knee" and joint.end in ankles)
+    return with_feet_at(take.motion, take.anatomy, {knee: ankles[knee.end] for knee in knees}, shares)

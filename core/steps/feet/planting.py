@@ -1,8 +1,11 @@
 """Where a foot should be, given its contacts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...analysis.feet import BALL, HEEL, Foot
+from ...analysis.slip import Stance
 from ...arrays import Bools, Floats
 from ...motion.kinematics import Track
 from ...motion.rotations import exponential, from_matrices, nearest_rotation, to_rotvecs, transposed
@@ -34,6 +37,19 @@ def planted(foot: Foot, contacts: Bools, rate_hz: float) -> Track:
         own_m[:, 2] += max(sunk_m, 0.0) * smoothstep(sunk_m, *_SAME_LEVEL_M[::-1])
         shifts_m[first:past] = softly_within(own_m, -_FARTHEST_M, _FARTHEST_M, _FARTHEST_M / 4)
     return Track(rotations, foot.points_m[:, HEEL] + bridged(shifts_m, down, _FADE_HZ, rate_hz))
+
+
+def steadied(foot: Foot, stances: Sequence[Stance], farthest_m: float, rate_hz: float) -> Track:
+    """The ankle's track with just these stances' slides taken out, by a level shift of at most `farthest_m`."""
+    shifts_m, is_down = np.zeros((len(foot.points_m), 3)), np.zeros(len(foot.points_m), dtype=bool)
+    for each in stances:
+        own_m = (each.path_m.min(axis=0) + each.path_m.max(axis=0)) / 2 - each.path_m
+        shifts_m[each.frames, :2] = own_m * min(1.0, farthest_m / np.linalg.norm(own_m, axis=1).max(initial=1e-9))
+        is_down[each.frames] = True
+    shifts_m = bridged(shifts_m, is_down, _FADE_HZ, rate_hz)
+    lengths_m = np.linalg.norm(shifts_m, axis=1, keepdims=True) + 1e-12  # the bridge may overshoot
+    shifts_m *= softly_within(lengths_m, -np.inf, 1.15 * farthest_m, 0.15 * farthest_m) / lengths_m
+    return Track(foot.rotations, foot.points_m[:, HEEL] + shifts_m)
 
 
 def _floors_m(foot: Foot, contacts: Bools) -> Floats:

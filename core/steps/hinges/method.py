@@ -16,7 +16,7 @@ from ...anatomy.joints import Joint
 from ...anatomy.swing_twist import X, Y
 from ...arrays import Floats
 from ...executor import SERIAL, Executor
-from ...faults import peaks_over
+from ...faults import SHORTEST_S, certainty_of, finding_in, peaks_over, spans_over
 from ...motion.motion import Motion
 from ...motion.posing import rotated
 from ...motion.reach import frame_of
@@ -24,11 +24,13 @@ from ...motion.rotations import about, exponential, normalised, shortest_arc, tr
 from ...motion.rotations import apply as rotate
 from ...motion.signals import blurred, smoothstep, softly_within
 from ...progress import finish
-from ...step import Finding, Inputs, Treatment
+from ...step import SURE, Finding, Inputs, Treatment
 
-_NOTABLE_DEG = 5.0
+_KIND = "sideways bend"
+_PLAY_DEG = {"knee": 7.0, "elbow": 20.0}  # what real joints have. A forearm angles outwards by up to 15 degrees
+_HABIT = 3  # times
 _FARTHEST_M = 0.09  # a knee or elbow is moved this far at most to spare the upper limb a twist
-_FASTEST_SWIVEL_RAD_S = np.radians(500)
+_FASTEST_SWIVEL_RAD_S, _GENTLE_SWIVEL_RAD_S = np.radians([500, 180])
 _SWIVEL_BLUR_S = 0.025
 _LEAST_BEND_RAD = np.radians(1.5)  # rounds the corner where a limb touches straight; it costs the foot 0.1 mm
 _ALREADY_A_HINGE_RAD = np.radians(0.1)
@@ -36,25 +38,45 @@ _PRONATION_RAD, _PRONATION_MARGIN_RAD = np.radians(90), np.radians(10)
 
 
 def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
-    """The stretches in which a knee or an elbow bends sideways."""
-    hinges = [joint.name for joint in take.anatomy.joints if joint.is_hinge and joint.name in inputs.scope.joints]
-    sideways_deg = {name: np.degrees(np.abs(take.angles_rad[name][:, 1])) for name in hinges}
-    return peaks_over(take, "sideways", sideways_deg, _NOTABLE_DEG, "°")
+    """The knees and elbows that bend sideways. Doing so again and again is the capture's habit, and lasts the take."""
+    hinges = [joint for joint in take.anatomy.joints if joint.is_hinge and joint.name in inputs.scope.joints]
+    sideways_deg = {joint: np.degrees(np.abs(take.angles_rad[joint.name][:, 1])) for joint in hinges}
+    counts = {
+        joint: len(spans_over(each, _PLAY_DEG[joint.kind], take.motion.rate_hz)) for joint, each in sideways_deg.items()
+    }
+    findings = []
+    for joint, own_deg in sideways_deg.items():
+        # One suit and one solver made both sides, so each is evidence about the other.
+        times = max(count for other, count in counts.items() if other.kind == joint.kind)
+        certainty, play_deg = certainty_of((times, _HABIT), (take.motion.duration_s, SHORTEST_S)), _PLAY_DEG[joint.kind]
+        if certainty < SURE:
+            findings += peaks_over(take, _KIND, {joint.name: own_deg}, 2 * play_deg, "°", certainty=certainty)
+        elif own_deg.max() > play_deg / 2:
+            more = {"certainty": certainty, "tolerance": play_deg}
+            findings.append(finding_in(take, slice(None), _KIND, joint.name, own_deg.max(), "°", **more))
+    return findings
 
 
 def apply(take: Analysis, inputs: Inputs) -> Treatment:
     """The take with its knees and elbows made hinges."""
-    return Treatment(make_hinges(take.motion, take.anatomy, inputs.scope.joints, inputs.executor))
+    motion = make_hinges(take.motion, take.anatomy, inputs.joints, inputs.executor, is_gentle=not inputs.in_full)
+    return Treatment(motion)
 
 
-def make_hinges(motion: Motion, anatomy: Anatomy, chosen: Collection[str], executor: Executor = SERIAL) -> Motion:
-    """The motion with the chosen knees and elbows bending about one axis, and their hands and feet in place."""
+def make_hinges(
+    motion: Motion, anatomy: Anatomy, chosen: Collection[str], executor: Executor = SERIAL, *, is_gentle: bool = False
+) -> Motion:
+    """The motion with the chosen knees and elbows bending about one axis, and their hands and feet in place.
+
+    `is_gentle` does the least that serves: the upper limb swivels more slowly, and the lower one keeps its twist.
+    """
     hinges = [joint for joint in anatomy.joints if joint.is_hinge and joint.name in chosen]
-    limbs = finish(executor.run([partial(_hinged_limb, motion, anatomy, joint) for joint in hinges], "Hinges"))
+    jobs = [partial(_hinged_limb, motion, anatomy, joint, is_gentle) for joint in hinges]
+    limbs = finish(executor.run(jobs, "Hinges"))
     return rotated(motion, {bone: rotations for limb in limbs for bone, rotations in limb.items()})
 
 
-def _hinged_limb(motion: Motion, anatomy: Anatomy, joint: Joint) -> dict[int, Floats]:
+def _hinged_limb(motion: Motion, anatomy: Anatomy, joint: Joint, is_gentle: bool) -> dict[int, Floats]:
     bones = [anatomy.parts[part] for part in (joint.parent, joint.child, joint.end)]
     upper, lower, end = map(motion.world_at_frames(bones).__getitem__, bones)
     upper_m, lower_m = lower.positions_m - upper.positions_m, end.positions_m - lower.positions_m
@@ -71,11 +93,14 @@ def _hinged_limb(motion: Motion, anatomy: Anatomy, joint: Joint) -> dict[int, Fl
         new_upper, bend_rad = old_upper, np.arctan2(inward, along)
     else:
         straight_rad = _FARTHEST_M / float(np.linalg.norm(upper_m[0]))
-        swivel_rad = _swivel_rad(np.arctan2(aside, inward), bend_rad / straight_rad, motion.rate_hz)
+        fastest_rad_s = _GENTLE_SWIVEL_RAD_S if is_gentle else _FASTEST_SWIVEL_RAD_S
+        swivel_rad = _swivel_rad(np.arctan2(aside, inward), bend_rad / straight_rad, fastest_rad_s, motion.rate_hz)
         bend_rad = np.hypot(bend_rad, _LEAST_BEND_RAD * np.exp(-((bend_rad / (3 * _LEAST_BEND_RAD)) ** 2)))
         new_upper = _aimed(old_upper @ about(X, swivel_rad), upper_m, lower_m, bend_rad)
     new_lower = new_upper @ about(Y, bend_rad)
-    if joint.kind == "elbow":
+    if is_gentle:
+        new_lower = exponential(shortest_arc(old_lower[..., 0], new_lower[..., 0])) @ old_lower
+    elif joint.kind == "elbow":
         new_lower = new_lower @ about(X, _pronation_rad(transposed(new_lower) @ old_lower))
     rotations = (
         new_upper @ transposed(old_upper) @ upper.rotations,
@@ -85,14 +110,14 @@ def _hinged_limb(motion: Motion, anatomy: Anatomy, joint: Joint) -> dict[int, Fl
     return dict(zip(bones, rotations, strict=True))
 
 
-def _swivel_rad(heading_rad: Floats, bend: Floats, rate_hz: float) -> Floats:
+def _swivel_rad(heading_rad: Floats, bend: Floats, fastest_rad_s: float, rate_hz: float) -> Floats:
     """How far to twist the upper limb: the least sum of squared twist and squared displacement of the joint.
 
     At a `bend` of 1 the two weigh the same.
     """
     wanted_rad = np.unwrap(np.angle(bend**2 * np.exp(1j * heading_rad) + 1))
     # The mean of the tightest slope-limited curves above and below it is slope-limited too, and lags neither way.
-    ramp = np.arange(len(wanted_rad)) * _FASTEST_SWIVEL_RAD_S / rate_hz
+    ramp = np.arange(len(wanted_rad)) * fastest_rad_s / rate_hz
 
     def below(values: Floats) -> Floats:
         forwards = np.minimum.accumulate(values - ramp) + ramp

@@ -1,44 +1,85 @@
 """The `limits` step: eases what is outside its limits back inside."""
 
 from collections.abc import Collection
+from functools import cache
 
 import numpy as np
 
 from ...analysis.analysis import Analysis
 from ...anatomy.frames import Anatomy
 from ...anatomy.swing_twist import around_middle, bounds_rad, excursions_rad, from_angles
-from ...anatomy.tables import Limits, LimitTable
+from ...anatomy.tables import Limits, LimitTable, load_limits
 from ...arrays import Floats
-from ...faults import peaks_over
+from ...faults import SHORTEST_S, certainty_of, peaks_over, spans_over
 from ...motion.motion import Motion
 from ...motion.signals import envelope, smoothstep, softly_within
+from ...safeguards import confined
 from ...step import Finding, Inputs, Treatment
 
 _BRAKING_S = 0.035  # any longer, and braking for one limit throws a fast swing at the other
-_NOTABLE_DEG = 25
+_PAST, _BACKWARDS = "past its limit", "backward bend"
+_ROUNDING_DEG, _PLAY_DEG, _NOTABLE_DEG = 0.5, 10.0, 25.0
+_HABIT, _HELD_S = 3, 1.0  # how often, or else for how long, a hinge must bend backwards
+_UNUSUAL = 0.3  # the certainty of a pose that is only unusual
+_preset = cache(load_limits)
 
 
 def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
-    """The stretches in which a joint lies past its limits."""
-    chosen = {name: each for name, each in take.angles_rad.items() if name in inputs.scope.joints}
-    past_deg = {
-        name: np.degrees(excursions_rad(each, inputs.limits[name]).max(axis=1)) for name, each in chosen.items()
-    }
-    return peaks_over(take, "past its limit", past_deg, 0.5, "°")
+    """The stretches in which a joint lies past its limits.
+
+    Performers and animators pass the usual ones all the time, so an automatic step goes by those of a gymnast, and is
+    sure only of a knee or an elbow that keeps bending backwards. Limits that the user has set are taken at their word.
+    """
+    findings = []
+    for joint in (each for each in take.anatomy.joints if each.name in inputs.scope.joints):
+        angles_rad, limits = take.angles_rad[joint.name], _limits_for(joint.name, inputs)
+        past_deg = np.degrees(excursions_rad(angles_rad, limits))
+        if _is_demanded(joint.name, inputs):
+            findings += peaks_over(
+                take, _PAST, {joint.name: past_deg.max(axis=1)}, _ROUNDING_DEG, "°", tolerance=_PLAY_DEG
+            )
+            continue
+        if joint.is_hinge:
+            is_backwards = (around_middle(angles_rad, limits)[:, 0] < 0) & (past_deg[:, 1] == 0)
+            findings += _bent_backwards(take, joint.name, past_deg[:, 0] * is_backwards)
+            past_deg[:, 0] *= ~is_backwards
+            past_deg[:, 1] = 0  # that is the hinges' to find
+        findings += peaks_over(take, _PAST, {joint.name: past_deg.max(axis=1)}, _NOTABLE_DEG, "°", certainty=_UNUSUAL)
+    return findings
 
 
 def apply(take: Analysis, inputs: Inputs) -> Treatment:
     """The take with its joints eased into their limits."""
-    softness_deg = inputs.settings.softness_deg
-    motion, notes = ease_into_limits(take.motion, take.anatomy, inputs.scope.joints, inputs.limits, softness_deg)
-    return Treatment(motion, notes=tuple(notes))
+    table = {name: _limits_for(name, inputs) for name in inputs.joints}
+    for name in {each.part for each in inputs.faults if each.kind == _BACKWARDS}:
+        table[name] = Limits((table[name].low_deg[0], -180, -180), (180, 180, 180))
+    motion, notes = ease_into_limits(take.motion, take.anatomy, inputs.joints, table, inputs.settings.softness_deg)
+    return Treatment(motion, notes=tuple(notes)) if inputs.in_full else Treatment(confined(take, motion, inputs.faults))
+
+
+def _is_demanded(joint: str, inputs: Inputs) -> bool:
+    own = np.array(bounds_rad(inputs.limits[joint]))
+    return inputs.in_full or not any(np.allclose(own, bounds_rad(_preset(n)[joint])) for n in ("adult", "flexible"))
+
+
+def _limits_for(joint: str, inputs: Inputs) -> Limits:
+    return inputs.limits[joint] if _is_demanded(joint, inputs) else _preset("flexible")[joint]
+
+
+def _bent_backwards(take: Analysis, joint: str, past_deg: Floats) -> list[Finding]:
+    rate_hz = take.motion.rate_hz
+    amount = max(
+        len(spans_over(past_deg, _PLAY_DEG, rate_hz)) / _HABIT, np.sum(past_deg > _PLAY_DEG) / rate_hz / _HELD_S
+    )
+    certainty = certainty_of((amount, 1.0), (take.motion.duration_s, SHORTEST_S))
+    return peaks_over(take, _BACKWARDS, {joint: past_deg}, _PLAY_DEG, "°", certainty=certainty)
 
 
 def ease_into_limits(
     motion: Motion, anatomy: Anatomy, chosen: Collection[str], table: LimitTable, softness_deg: float
 ) -> tuple[Motion, list[str]]:
     """The motion with the chosen joints eased into their limits, and a note for each that was held back far."""
-    all_angles, notes = anatomy.angles(motion), []
+    all_angles, notes = anatomy.angles(motion) if chosen else {}, []
     for joint in (each for each in anatomy.joints if each.name in chosen):
         angles_rad = around_middle(all_angles[joint.name], table[joint.name])
         eased_rad = eased(angles_rad, table[joint.name], np.radians(softness_deg), motion.rate_hz)

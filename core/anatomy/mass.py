@@ -1,0 +1,33 @@
+"""The body's centre of mass, by de Leva's (1996) shares for men, which differ from women's by a percent or two."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..motion.motion import Motion
+from ..motion.parts import Parts
+
+# The part at either end of a segment, its share of the mass, and how far along it its centre lies.
+_LIMB_SEGMENTS = (
+    ("thigh", "shin", 0.1416, 0.41),
+    ("shin", "foot", 0.0433, 0.44),
+    ("foot", "foot", 0.0137, 0.0),
+    ("upper_arm", "forearm", 0.0271, 0.58),
+    ("forearm", "hand", 0.0162, 0.46),
+    ("hand", "hand", 0.0061, 0.0),
+)
+_SEGMENTS = (
+    ("head", "head", 0.0694, 0.0),
+    *((f"thigh.{side}", f"upper_arm.{side}", 0.4346 / 2, 0.55) for side in "LR"),  # the trunk
+    *((f"{top}.{side}", f"{end}.{side}", *rest) for side in "LR" for top, end, *rest in _LIMB_SEGMENTS),
+)
+
+
+def centre_of_mass_m(motion: Motion, parts: Parts) -> Floats:
+    """(frames, 3) in the world. The mass of a segment that the rig lacks lies at the pelvis."""
+    world = motion.world_at_frames(parts.values())
+    centre_m = (pelvis_m := world[parts.get("pelvis", min(parts.values()))].positions_m).copy()
+    for top, end, share, along in _SEGMENTS:
+        if top in parts and end in parts:
+            top_m, end_m = world[parts[top]].positions_m, world[parts[end]].positions_m
+            centre_m += share * (top_m + along * (end_m - top_m) - pelvis_m)
+    return np.asarray(centre_m)
