@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .core import pipeline
+from .core import checking, pipeline
 from .core.config.reading import Config, SensorConfig, read_config
 from .core.config.writing import decisions_text
 from .core.conventions import EXPORT_SUFFIXES, UP_AXES, parse_unit_m
@@ -33,7 +33,7 @@ from .core.steps import OPTIONAL, SETTINGS, parse_steps
 from .core.take import ARRAY_SUFFIXES, Take, read_take
 from .headless import blender
 
-__all__ = ["Executor", "ImuLog", "Result", "Take", "TrueTakeError", "all_cores", "correct", "load", "save"]
+__all__ = ["Executor", "ImuLog", "Result", "Take", "TrueTakeError", "all_cores", "check", "correct", "load", "save"]
 
 
 def load(
@@ -65,6 +65,11 @@ def load(
         return holder.read()
 
 
+def check(take: Take, *, config: Config | str | Path | None = None, executor: Executor = SERIAL) -> Report:
+    """What is wrong with a take, worst first, and whether `correct` would mend it. Nothing is changed or written."""
+    return finish(checking.check(*_configured(take, config, Config()), executor))
+
+
 def correct(
     take: Take,
     imu: Mapping[str, str | Path | ImuLog] | None = None,
@@ -83,11 +88,8 @@ def correct(
     """
     check_keys(settings, SETTINGS)
     logs = tuple(SensorConfig(part, log if isinstance(log, ImuLog) else Path(log)) for part, log in (imu or {}).items())
-    asked = read_config(Path(config)) if isinstance(config, str | Path) else config or Config()
-    asked = asked.overridden_by(Config(settings, None if steps is None else parse_steps(list(steps)), sensors=logs))
-    config = replace(take.config.overridden_by(asked), sensors=asked.sensors)
-    if asked.parts:
-        take = replace(take, parts=find_parts(take.motion.skeleton, config.parts))
+    given = Config(settings, None if steps is None else parse_steps(list(steps)), sensors=logs)
+    take, config = _configured(take, config, given)
     sensors = _sensors(take, config)
     if (
         take.unit.is_doubtful
@@ -138,6 +140,13 @@ def save(
             drafts.enter_context(replacing(Path(config))).write_text(decisions_text(result.decisions()), "utf-8")
         draft_reports(drafts, report, pages)
     return report
+
+
+def _configured(take: Take, config: Config | str | Path | None, given: Config) -> tuple[Take, Config]:
+    asked = read_config(Path(config)) if isinstance(config, str | Path) else config or Config()
+    asked = asked.overridden_by(given)
+    whole = replace(take.config.overridden_by(asked), sensors=asked.sensors)
+    return replace(take, parts=find_parts(take.motion.skeleton, whole.parts)) if asked.parts else take, whole
 
 
 def _sensors(take: Take, config: Config) -> list[Sensor]:

@@ -66,6 +66,7 @@ def _finished(options: Namespace, with_tissue: bool, armature: Any, report: Repo
 
 
 def _with_flags(config: Config, options: Namespace) -> Config:
+    modes = dict.fromkeys(options.on, "on") | dict.fromkeys(options.off, "off")
     flags = Config(
         given_settings(options, Settings),
         options.steps,
@@ -73,9 +74,10 @@ def _with_flags(config: Config, options: Namespace) -> Config:
         sensors=tuple(SensorConfig(part, log) for part, log in options.imu),
         limit_table=options.limits and load_limits(options.limits),
         scopes={
-            name: StepConfig(options.joints, options.frames)
+            name: replace(
+                StepConfig() if step.needs_sensors else StepConfig(options.joints, options.frames), mode=modes.get(name)
+            )
             for name, step in OPTIONAL.items()
-            if not step.needs_sensors
         },
         tissue=tissue_values(options, config.tissue),
     )

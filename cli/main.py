@@ -13,7 +13,7 @@ _FAILED, _INTERRUPTED = 1, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """The exit status: 0 for success, 1 for a failed job, 2 for a wrong call."""
+    """The exit status: 0 for success, 1 for a failed job, 2 for a wrong call, 3 for a take that a check bars."""
     # The matrices are small, so more threads only wait for each other. It counts if numpy is not loaded yet.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")  # huge pages cost more to clear and to fork than they save
@@ -22,14 +22,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:  # Blender wants the status returned
         return int(stop.code or 0)
     try:
-        import_module(f".{options.command}", __package__).run(options)
+        return int(import_module(f".{options.command}", __package__).run(options) or 0)
     except TrueTakeError as error:
         print(f"truetake: {error}", file=sys.stderr)
         return _FAILED
     except KeyboardInterrupt:
         print("truetake: Stopped.", file=sys.stderr)
         return _INTERRUPTED
-    return 0
 
 
 def program() -> None:

@@ -29,6 +29,9 @@ def announce(report: Report, paths: Sequence[Path]) -> None:
     for sensor in report["sensors"]:
         say(f"  {sensor['name']} on {sensor['bone']}: {sensor['match']:.0%} match, offset {sensor['offset_s']:.3f} s")
     say(report["verdict"])
+    for heading, key in (("Needs a look", "needs_look"), ("Not judged", "unjudged")):
+        for sentence in report.get(key, ()):
+            say(f"{heading}: {sentence}")
     if "tissue" in report:
         from ..core.report.tissue import tissue_verdict
 

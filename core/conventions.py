@@ -8,6 +8,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".sto")
 LOG_SUFFIXES = (*TABLE_SUFFIXES, ".zip", ".mvnx")
 CONTACT_SPEED_M_S = 0.35  # a planted foot is slower, unless the user says otherwise
 MOST_SAMPLES = 50_000_000  # of one sensor, and frames of a take
+CHECK_VERDICTS = ("unreadable", "needs an animator", "can be mended", "not fully checked", "sound")  # worst first
 UP_AXES = ("y", "z")
 UNITS_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 _PAIRED_PARTS = ("upper_arm", "forearm", "hand", "thigh", "shin", "foot")

@@ -1,7 +1,7 @@
 """What the steps' diagnoses share: from a measure at every frame to findings, and from findings back to frames."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 
@@ -21,7 +21,9 @@ def spans_over(sizes: Floats, least: float, rate_hz: float, gap_s: float = _ONE_
     return joined(stretches(sizes > least), gap_s * rate_hz).astype(int)
 
 
-def finding_in(take: Analysis, frames: slice, kind: str, part: str, size: float, unit: str, **more: Any) -> Finding:
+def finding_in(
+    take: Analysis, frames: slice, kind: str, part: str, size: SupportsFloat, unit: str, **more: Any
+) -> Finding:
     """A finding that lasts for these frames of the take."""
     first, past, _ = frames.indices(len(take.motion.quats))
     start_s, end_s = (take.start_s + frame / take.motion.rate_hz for frame in (first, past - 1))

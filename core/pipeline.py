@@ -24,7 +24,7 @@ from .safeguards import eased_back, with_seam_closed, with_supports_kept
 from .sensors.sensor import Sensor
 from .step import SURE, CannotJudge, Finding, FindingEdit, Inputs, Step, Treatment
 from .steps import OPTIONAL, PIPELINE, STEPS, Settings
-from .wording import part_label
+from .wording import MENDED, part_label
 
 _NO_JOINTS = "No joint of this rig was identified, so none was corrected: choose its body parts, or add a sensor log."
 
@@ -116,7 +116,18 @@ class Correction:
 
 
 def correct(job: Job) -> Work[Correction]:
-    """Runs the job's steps in turn, and diagnoses the result afresh. It fails only if none of them could work."""
+    """As `attempt`, but it fails if no step could work."""
+    correction = yield from attempt(job)
+    # An automatic step that works on any skeleton, and found nothing there, is no sign that the take was understood.
+    counted = (s for s in job.chosen if s.is_optional and (s.needs_joints or s.name not in job.automatic))
+    obstacles = [correction.treatments[step.name].obstacle for step in counted]
+    if obstacles and all(obstacles) and not any(each.status == MENDED for each in correction.outcomes):
+        raise TrueTakeError(obstacles[-1])
+    return correction
+
+
+def attempt(job: Job) -> Work[Correction]:
+    """Runs the job's steps in turn, and diagnoses the result afresh."""
     state, treatments, found = _State(job, job.analysis()), {}, {}
     is_loop, steps = state.take.is_loop, job.chosen
     for done, step in enumerate(steps):
@@ -125,8 +136,6 @@ def correct(job: Job) -> Work[Correction]:
         treatments[step.name] = replace(treatment, motion=job.motion)
         if step.is_optional and not step.needs_sensors:  # impacts have a list and a review of their own
             found[step.name], last = before.diagnoses[step.name], state
-    if (obstacles := [treatments[name].obstacle for name in job.steps if name in treatments]) and all(obstacles):
-        raise TrueTakeError(obstacles[-1])
     outcomes, unjudged = [], []
     for name, diagnosis in found.items():
         left, in_full = (yield from stage(last.diagnosis(OPTIONAL[name]), 1.0, 1.0)), name not in job.automatic

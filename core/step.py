@@ -32,13 +32,22 @@ MODES = {
 
 
 @dataclass(frozen=True)
-class Finding:
-    """One fault: what it is, where it is, how bad it is and how sure that is."""
-
+class _Place:
     kind: str  # in a word or two, as people read it
     part: str  # a joint, a part of the body, "root" or "body"
     start_s: float
     end_s: float
+
+    def is_like(self, other: _Place) -> bool:
+        """Whether the other is of the same kind, in the same part, and overlaps it."""
+        is_alike = (self.kind, self.part) == (other.kind, other.part)
+        return is_alike and self.start_s <= other.end_s + 1e-3 and other.start_s <= self.end_s + 1e-3
+
+
+@dataclass(frozen=True)
+class Finding(_Place):
+    """One fault: what it is, where it is, how bad it is and how sure that is."""
+
     size: float
     unit: str  # of the size
     certainty: float = 1.0  # from 0 to 1: how far the evidence points to a capture fault, and not to the performance
@@ -50,20 +59,11 @@ class Finding:
         """Its size in tolerances, by which faults of different kinds compare."""
         return self.size / self.tolerance
 
-    def is_like(self, other: Finding | FindingEdit) -> bool:
-        """Whether the other is of the same kind, in the same part, and overlaps it."""
-        is_alike = (self.kind, self.part) == (other.kind, other.part)
-        return is_alike and self.start_s <= other.end_s + 1e-3 and other.start_s <= self.end_s + 1e-3
-
 
 @dataclass(frozen=True)
-class FindingEdit:
+class FindingEdit(_Place):
     """A reviewer's word on the finding of this kind and part between these times."""
 
-    kind: str
-    part: str
-    start_s: float
-    end_s: float
     mute: bool = False  # rejected: it is no fault, and the step leaves that stretch alone
     accepted: bool = False  # the reviewer has looked, and is content
 

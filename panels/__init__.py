@@ -6,6 +6,7 @@ from . import (
     batch,
     correct,
     drive,
+    findings,
     joints,
     live,
     menus,
@@ -19,11 +20,8 @@ from . import (
     tissue,
 )
 
-_CLASSES = [
-    cls
-    for module in (take, sensors, correct, steps, result, review, joints, tissue, drive, live, opensim, batch, menus)
-    for cls in module.CLASSES
-]
+_MAIN_JOB = (take, sensors, correct, steps, findings, result, review, joints)
+_CLASSES = [cls for module in (*_MAIN_JOB, tissue, drive, live, opensim, batch, menus) for cls in module.CLASSES]
 
 
 def register() -> None:

@@ -1,4 +1,4 @@
-"""Step 3: the button. The steps that it runs are its sub-panels."""
+"""Step 3: the buttons. The steps that they run are its sub-panels."""
 
 from typing import Any
 
@@ -18,9 +18,10 @@ class TRUETAKE_PT_correct(RigPanel):
             column.use_property_split = False
             column.prop(stored, "threshold_m_s2")
             column.prop(stored, "strength", slider=True)
-        button = layout.row()
+        button = layout.row(align=True)
         button.scale_y = 1.5
         if not progress_instead(button, context):
+            button.operator("truetake.check", icon="VIEWZOOM")
             button.operator("truetake.correct", icon="SHADERFX")
         if reason := TRUETAKE_OT_correct.obstacle(context):
             paragraph(layout, context, f"{reason}.", "INFO")

@@ -4,20 +4,29 @@ from typing import Any
 
 import bpy
 
+from ..scene.stored.selection import active_rig
 from ..scene.take.results import result_clip, shows_result
 from .base import RigPanel, paragraph
+from .findings import draw_findings
 
 
 class TRUETAKE_PT_result(RigPanel):
     bl_label = "4  Result"
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
-        layout, row = self.layout, self.layout.row(align=True)
+        layout, row, has_result = self.layout, self.layout.row(align=True), result_clip(rig) is not None
+        layout.use_property_split = False
         row.operator("truetake.show", text="Source", depress=not shows_result(rig)).which = "SOURCE"
         row.operator("truetake.show", text="Result", depress=shows_result(rig)).which = "RESULT"
-        paragraph(layout, context, stored.verdict if result_clip(rig) else "Nothing is corrected yet.")
-        for note in stored.notes.splitlines() if result_clip(rig) else ():
-            paragraph(layout, context, note, "INFO")
+        row.operator("truetake.largest_change", text="", icon="ZOOM_SELECTED")
+        if stored.findings_of == "CHECK" or (stored.findings_of and has_result):
+            draw_findings(layout, context, stored)
+        else:
+            paragraph(layout, context, stored.verdict if has_result else "Nothing is checked or corrected yet.")
+        if has_result and stored.findings_of != "CHECK":
+            for lines, icon in ((stored.concerns, "ERROR"), (stored.notes, "INFO")):
+                for line in lines.splitlines():
+                    paragraph(layout, context, line, icon)
         row = layout.row(align=True)
         row.operator("truetake.export_take", text="Export", icon="EXPORT")
         row.operator("truetake.save_report", text="Report", icon="TEXT")
@@ -25,4 +34,16 @@ class TRUETAKE_PT_result(RigPanel):
         row.operator("truetake.export_traces", text="", icon="GRAPH")
 
 
-CLASSES = (TRUETAKE_PT_result,)
+class TRUETAKE_PT_verdict(RigPanel):
+    bl_label, bl_parent_id, bl_options = "What Changed", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        rig = active_rig(context)
+        return rig is not None and bool(rig.truetake.findings_of) and result_clip(rig) is not None
+
+    def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
+        paragraph(self.layout, context, stored.verdict)
+
+
+CLASSES = (TRUETAKE_PT_result, TRUETAKE_PT_verdict)

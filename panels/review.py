@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..core.impact.doubts import DOUBTS
+from ..core.wording import impact_move_text
 from ..scene.review.markers import has_markers
 from ..scene.review.slow_motion import is_looping
 from ..scene.stored.decisions import chosen_impact, is_doubtful
@@ -82,9 +83,8 @@ def _draw_impact(layout: bpy.types.UILayout, context: bpy.types.Context, impact:
     row.prop(impact, "frame")
     if impact.sensor:
         peaks = f"from {impact.before_m_s2:.0f} to {impact.after_m_s2:.0f} m/s², of {impact.measured_m_s2:.0f} measured"
-        paragraph(
-            layout, context, f"At {impact.time_s:.2f} s the peak went {peaks}. Moved {1000 * impact.moved_m:.1f} mm."
-        )
+        moved = impact_move_text(impact.moved_m, is_rejected=impact.mute)
+        paragraph(layout, context, f"At {impact.time_s:.2f} s the peak went {peaks}. {moved}.")
     for doubt in impact.doubts.split():
         paragraph(layout, context, DOUBTS[doubt].advice, "ERROR")
 

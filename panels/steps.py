@@ -7,7 +7,7 @@ import bpy
 from ..core.anatomy.joints import JOINTS
 from ..core.setting import described
 from ..core.steps import OPTIONAL
-from ..scene.stored.selection import active_rig, switch_of
+from ..scene.stored.selection import active_rig
 from .base import RigPanel, editable_list, mute_box, paragraph
 
 _SHOWN_ELSEWHERE = ("sync", "threshold_m_s2", "strength")
@@ -17,13 +17,15 @@ class _StepPanel(RigPanel):
     bl_parent_id, bl_options = "TRUETAKE_PT_correct", {"DEFAULT_CLOSED"}
     step: Any = None
 
-    def draw_header(self, context: bpy.types.Context) -> None:
+    def draw_header_preset(self, context: bpy.types.Context) -> None:
         if rig := active_rig(context):
-            self.layout.prop(*switch_of(rig.truetake, self.step), text="")
+            row = self.layout.row()
+            row.ui_units_x = 5
+            row.prop(getattr(rig.truetake, self.step.table), "mode", text="")
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, step, own = self.layout, self.step, getattr(stored, self.step.table)
-        layout.active, layout.use_property_split = getattr(*switch_of(stored, step)), False
+        layout.active, layout.use_property_split = own.mode != "off", False
         paragraph(layout, context, step.purpose + " Add a log first." * (step.needs_sensors and not stored.sensors))
         choices, numbers = layout.column(), layout.column(align=True)
         for name, setting in described(step.settings).items():

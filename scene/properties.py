@@ -3,6 +3,7 @@
 from typing import Any
 
 import bpy
+from bpy.app.handlers import persistent
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -18,11 +19,13 @@ from .datablocks import memory
 from .drive import properties as drive_properties
 from .live import properties as live_properties
 from .opensim import properties as opensim_properties
+from .review import finding_properties
 from .review.impact_properties import TrueTakeImpact
 from .review.properties import TrueTakeReview, switched
 from .stored import step_properties
 from .stored.decisions import chosen_impact
 from .stored.declaring import redraw, setting_properties, unit_properties, with_properties
+from .stored.modes import upgrade
 from .stored.sensor_properties import TrueTakeSensor
 from .stored.step_properties import TrueTakeContact, TrueTakeJoint, TrueTakeJointEdit, TrueTakeStep
 from .tissue.properties import TrueTakeTissue
@@ -78,6 +81,7 @@ class TrueTakeChoice(bpy.types.PropertyGroup):
     ),
     **{step.table: PointerProperty(type=TrueTakeStep) for step in OPTIONAL.values()},
     **{step.stored_as[1]: step_properties.SWITCH for step in OPTIONAL.values() if step.stored_as},
+    **finding_properties.RIG_PROPERTIES,
     joints=CollectionProperty(type=TrueTakeJoint),
     joint_index=IntProperty(
         name="Joint", description="The joint whose details and Motion Sphere are shown", options=set(), update=redraw
@@ -136,12 +140,20 @@ _CLASSES = (
     TrueTakePart,
     TrueTakeSensor,
     TrueTakeImpact,
+    finding_properties.TrueTakeFinding,
     TrueTakeChoice,
     TrueTakeReview,
     TrueTakeTissue,
     TrueTakeRig,
     TrueTakeProgress,
 )
+
+
+@persistent
+def _upgrade_rigs(*_loaded: object) -> None:
+    for each in bpy.data.objects:
+        if each.type == "ARMATURE" and not each.library:
+            upgrade(each.truetake)
 
 
 def register() -> None:
@@ -151,9 +163,11 @@ def register() -> None:
     bpy.types.WindowManager.truetake_progress = PointerProperty(type=TrueTakeProgress)
     bpy.types.WindowManager.truetake_trial = PointerProperty(type=opensim_properties.TrueTakeTrialFiles)
     memory.register()
+    bpy.app.handlers.load_post.append(_upgrade_rigs)
 
 
 def unregister() -> None:
+    bpy.app.handlers.load_post.remove(_upgrade_rigs)
     memory.unregister()
     del bpy.types.Object.truetake, bpy.types.WindowManager.truetake_progress, bpy.types.WindowManager.truetake_trial
     for cls in reversed(_CLASSES):

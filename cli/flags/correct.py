@@ -6,7 +6,7 @@ from typing import Any
 
 from ...core.anatomy.joints import parse_joints
 from ...core.anatomy.tables import PRESETS
-from ...core.conventions import TAKE_SUFFIXES
+from ...core.conventions import CHECK_VERDICTS, TAKE_SUFFIXES
 from ...core.steps import STEPS, Settings, parse_steps
 from ...core.tissue.settings import BUILDS, TissueSettings
 from .shared import (
@@ -22,10 +22,14 @@ from .shared import (
     frame_range,
 )
 
+GATES = dict(
+    zip(("animator", "fault", "doubt"), CHECK_VERDICTS[1:], strict=False)
+)  # the mildest verdict that each bars
 _LIMITS: dict[str, Any] = {
     "metavar": f"{'|'.join(PRESETS)}|FILE.toml",
     "help": "the table of joint limits (default: adult)",
 }
+_STEP_NAMES = checked(lambda text: parse_steps(text.replace(",", " ").split()))
 
 
 def add_commands(commands: Commands) -> None:
@@ -45,6 +49,7 @@ def add_commands(commands: Commands) -> None:
     inspect.add_argument("--json", action="store_true", help="print JSON and nothing else")
     add_log_flags(inspect)
 
+    _add_check(add_command(commands, "check", "TAKE|FOLDER", "say what is wrong with takes, and change nothing"))
     _add_correct(
         add_command(
             commands, "correct", "TAKE [--imu PART=LOG]... -o OUT", "correct a take and save it with a new action"
@@ -60,10 +65,24 @@ def add_commands(commands: Commands) -> None:
 def add_steps(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--steps",
-        type=checked(lambda text: parse_steps(text.replace(",", " ").split())),
+        type=_STEP_NAMES,
         metavar="A,B",
-        help=f"which of {', '.join(STEPS)} to run (default: all, and impacts only with a sensor)",
+        help=f"run just these of {', '.join(STEPS)}, and in full (default: each mends only the faults that it finds)",
     )
+
+
+def _add_check(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("source", type=Path, metavar="TAKE|FOLDER")
+    add("--json", action="store_true", help="print JSON and nothing else")
+    add(
+        "--fail-on",
+        choices=GATES,
+        help="exit with status 3 if a take is unreadable or needs an animator; "
+        "with fault, also if it can be mended; with doubt, also if it could not be fully checked",
+    )
+    add("--config", type=Path, metavar="FILE.toml", help="the unit, parts, limits and decisions to check with")
+    add_rig_flags(command)
 
 
 def _add_correct(command: argparse.ArgumentParser) -> None:
@@ -72,6 +91,8 @@ def _add_correct(command: argparse.ArgumentParser) -> None:
     add_output(command)
     add_imu(command)
     add_steps(command)
+    add("--on", type=_STEP_NAMES, default=(), metavar="A,B", help="run these steps in full, and the others as before")
+    add("--off", type=_STEP_NAMES, default=(), metavar="A,B", help="leave these steps out")
     add("--config", type=Path, metavar="FILE.toml", help="settings, parts, sensors and impacts; flags win over it")
     add(
         "--report",

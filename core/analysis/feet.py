@@ -55,7 +55,7 @@ def floor_under_m(feet: Sequence[Foot], rate_hz: float) -> tuple[Floats, list[Fl
         return np.asarray(scipy.ndimage.grey_opening(heights_m.min(axis=1), size, mode="reflect"))
 
     rough_m = envelope_m(np.column_stack([foot.points_m[:, BALL, 2] for foot in feet]))[:, None]
-    soles_m = [f.points_m[..., 2] - np.percentile(f.points_m[..., 2] - rough_m, 10, axis=0) for f in feet]
+    soles_m: list[Floats] = [f.points_m[..., 2] - np.percentile(f.points_m[..., 2] - rough_m, 10, axis=0) for f in feet]
     return envelope_m(np.hstack(soles_m)), soles_m
 
 

@@ -15,10 +15,10 @@ _LIMB_SEGMENTS = (
     ("forearm", "hand", 0.0162, 0.46),
     ("hand", "hand", 0.0061, 0.0),
 )
-_SEGMENTS = (
+_SEGMENTS: tuple[tuple[str, str, float, float], ...] = (
     ("head", "head", 0.0694, 0.0),
     *((f"thigh.{side}", f"upper_arm.{side}", 0.4346 / 2, 0.55) for side in "LR"),  # the trunk
-    *((f"{top}.{side}", f"{end}.{side}", *rest) for side in "LR" for top, end, *rest in _LIMB_SEGMENTS),
+    *((f"{top}.{side}", f"{end}.{side}", share, along) for side in "LR" for top, end, share, along in _LIMB_SEGMENTS),
 )
 
 

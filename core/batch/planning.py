@@ -7,6 +7,7 @@ from pathlib import Path
 from ..config.reading import CONFIG_KEYS
 from ..conventions import TAKE_SUFFIXES
 from ..errors import TrueTakeError
+from ..steps import OPTIONAL
 from .job_file import Job, Table, merged, read_job
 from .pairing import Pairing, pair
 from .settings import FORMATS, TIMEOUT_S
@@ -66,6 +67,8 @@ def _task(
     name: str, take: Table, defaults: Table, overrides: Table, paired: list[tuple[str, Path]], folder: Path
 ) -> Task:
     table, own = merged(merged(defaults, take), overrides), take.get("sensors", [])
+    named = (OPTIONAL[step].table for step in overrides.get("steps", ()))  # by --steps, and so in full
+    table = merged(table, {key: {"mode": "on"} for key in named if "mode" in table.get(key, {})})
     if any("log" in each for each in own):
         paired = []
     shared = {each["on"]: each for each in defaults.get("sensors", [])}

@@ -21,6 +21,7 @@ PAPER_ACC_HZ, PAPER_GYRO_HZ = 200.0, 110.0  # section 3.2
 _RINGING_S = 0.08  # crossings this close, on one sensor or on several, are one impact
 _SAME_IMPACT_S = 0.06  # how near an edit must lie to the impact that it means
 _SHORTEST_WINDOW_S = 0.05
+_LEAST_BEFORE_S, _LEAST_AFTER_S = 0.02, 0.04  # what an impact keeps of its window, however near a rejected one lies
 _EASES_FROM, _EASES_TO = 0.4, 0.8  # of the way from one impact to the next
 _TIME = attrgetter("time_s")
 
@@ -137,10 +138,21 @@ def edited(
     return sorted(untouched + touched, key=_TIME)
 
 
+def own_windows_s(impacts: Sequence[Impact], settings: ImpactSettings, duration_s: float) -> Floats:
+    """(impacts, 2): each one's window, which stays out of those of the rejected ones beside it."""
+    windows = np.array([each.window_s(settings, duration_s) for each in impacts]).reshape(-1, 2)
+    is_rejected = np.array([each.gain == 0 for each in impacts], dtype=bool)
+    cores = np.array([(each.start_s - _LEAST_BEFORE_S, each.end_s + _LEAST_AFTER_S) for each in impacts]).reshape(-1, 2)
+    free_from_s = np.maximum.accumulate(np.where(is_rejected, windows[:, 1], -np.inf))
+    free_to_s = np.minimum.accumulate(np.where(is_rejected, windows[:, 0], np.inf)[::-1])[::-1]
+    starts_s = np.maximum(windows[:, 0], np.minimum(free_from_s, cores[:, 0]))
+    return np.column_stack([starts_s, np.minimum(windows[:, 1], np.maximum(free_to_s, cores[:, 1]))])
+
+
 def windows_s(impacts: Sequence[Impact], settings: ImpactSettings, duration_s: float) -> Floats:
     """(count, 2): the stretches in which the take may change. Windows that overlap are one."""
-    spans = [impact.window_s(settings, duration_s) for impact in impacts if impact.gain * settings.strength > 0]
-    windows = joined(np.array(spans).reshape(-1, 2))
+    is_restored = np.array([each.gain * settings.strength > 0 for each in impacts], dtype=bool)
+    windows = joined(own_windows_s(impacts, settings, duration_s)[is_restored])
     return windows[windows[:, 1] - windows[:, 0] >= _SHORTEST_WINDOW_S]
 
 

@@ -22,7 +22,7 @@ from ..sensors.sensor import PlacedSensor
 from ..sensors.site import UP_M_S2
 from ..sensors.trace import ACC, GYRO
 from .body import root_joints
-from .detection import PAPER_ACC_HZ, PAPER_GYRO_HZ, Impact, Shock, crossings, find_impacts
+from .detection import PAPER_ACC_HZ, PAPER_GYRO_HZ, Impact, Shock, crossings, find_impacts, own_windows_s
 from .revision import Extent
 from .settings import ImpactSettings
 from .targets import target_of
@@ -83,11 +83,11 @@ class GaussianMethod:
         self, impacts: Sequence[Impact], extent: Extent | None = None, _executor: Executor = SERIAL
     ) -> Work[list[Patch]]:
         """One fitted pulse for each impact. Each builds on those that it overlaps, so they are solved in turn."""
-        impacts = [each for each in impacts if extent is None or extent.settles(each)]
+        windows_s = own_windows_s(impacts, self._settings, self._motion.duration_s).tolist()
+        chosen = [each for each in zip(impacts, windows_s, strict=True) if extent is None or extent.settles(each[0])]
         patches: list[Patch] = []
-        for index, impact in enumerate(impacts):
-            yield Progress(index / len(impacts), "Restoring impacts")
-            start_s, end_s = impact.window_s(self._settings, self._motion.duration_s)
+        for index, (impact, (start_s, end_s)) in enumerate(chosen):
+            yield Progress(index / len(chosen), "Restoring impacts")
             if (gain := impact.gain * self._settings.strength) > 0:
                 overlapping = [patch for patch in patches if patch.end_s > start_s]
                 dofs, pulses = self._fit(self._motion.patched(overlapping), impact.time_s, start_s, end_s)

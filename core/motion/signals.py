@@ -54,14 +54,14 @@ def stretches(mask: Bools) -> Ints:
     return np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0)).reshape(-1, 2)
 
 
-def joined(spans: Floats, gap: float = 0.0) -> Floats:
+def joined(spans: Floats | Ints, gap: float = 0.0) -> Floats:
     """(count, 2) spans in order, with those that lie within `gap` of each other made one."""
     if not len(spans):
         return np.empty((0, 2))
-    spans = spans[np.argsort(spans[:, 0])]
-    reach = np.maximum.accumulate(spans[:, 1])
-    opens = np.r_[True, spans[1:, 0] > reach[:-1] + gap]
-    return np.column_stack([spans[opens, 0], reach[np.r_[opens[1:], True]]])
+    starts, ends = spans[np.argsort(spans[:, 0])].T
+    reach = np.maximum.accumulate(ends)
+    opens = np.r_[True, starts[1:] > reach[:-1] + gap]
+    return np.column_stack([starts[opens], reach[np.r_[opens[1:], True]]])
 
 
 def smoothstep(x: Floats | float, zero_at: float, one_at: float) -> Floats:

@@ -18,6 +18,12 @@ def concerns_of(report: Report) -> list[Concern]:
     return [*of_steps, *finding_concerns(report), *(() if "limits" in report.get("automatic", ()) else _joints(report))]
 
 
+def unlisted_concerns(report: Report) -> list[str]:
+    """The sentences of those that neither the list of findings nor that of impacts shows."""
+    concerns = concerns_of(report)
+    return [each.sentence for each in concerns if not each.places[0][0].startswith(("finding-", "impact-"))]
+
+
 def is_still_outside(joint: Mapping[str, Any]) -> bool:
     """Whether the result spends a notable share of its time past this joint's limits."""
     return any(joint[axis]["share_outside"]["after"] >= _STILL_OUTSIDE for axis in AXES)

@@ -1,13 +1,13 @@
 """The top of the page: what was found, what was changed, and what needs a look."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from ..anatomy.joints import AXES
 from ..page.markup import Html, counted, joined, link, tag
 from ..step import Report
 from ..steps import PIPELINE
+from ..wording import statuses_text
 from .concerns import concerns_of
 
 _MOST_LINKS = 12
@@ -46,7 +46,7 @@ def _links(places: list[tuple[str, str]]) -> Html:
 
 def _found(report: Report) -> Iterator[str]:
     if "findings" in report and (report["findings"] or report["joints"]):
-        counts = ", ".join(f"{n:,} {status}" for status, n in Counter(e["status"] for e in report["findings"]).items())
+        counts = statuses_text(each["status"] for each in report["findings"])
         yield f"{counted(len(report['findings']), 'finding')}: {counts}." if counts else "No fault of the capture."
     yield from (sentence for step in PIPELINE[::-1] for sentence in step.chapter.found(report))
     if joints := report["joints"].values():

@@ -19,6 +19,7 @@ from ..exchange.importing import add_take
 from ..stored.configuring import store_config, store_parts
 from ..stored.sensors import on_its_skin, read_sensor
 from ..take.reading import RigTake, open_take
+from ..take.results import play
 from .jobs import bake, show_take
 
 
@@ -43,8 +44,10 @@ class Holder:
             self._session_uid = armature.session_uid
         return open_take(armature, bpy.context.scene)
 
-    def read(self) -> Take:
-        """The take as arrays."""
+    def read(self, take_name: str | None = None) -> Take:
+        """The take as arrays, or another of the file's."""
+        if take_name is not None:
+            play(self.open().armature, bpy.data.actions[take_name])
         return replace(self.open().read(), holder=self, path=self.path)
 
     def choices(self) -> list[str]:

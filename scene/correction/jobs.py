@@ -1,14 +1,14 @@
 """Runs the pipeline on an armature. The scene changes only after the last yield, so stopping early loses nothing."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from math import isclose
 from typing import Any
 
 import bpy
 
-from ...core import pipeline, review
+from ...core import checking, pipeline, review
 from ...core.analysis.analysis import Analysis
 from ...core.anatomy.findings import JointFinding, joint_findings
 from ...core.anatomy.tables import load_limits
@@ -19,6 +19,7 @@ from ...core.errors import TrueTakeError
 from ...core.motion.motion import Motion
 from ...core.motion.parts import find_joint
 from ...core.progress import Progress, Work, finish, stage
+from ...core.report.concerns import unlisted_concerns
 from ...core.sensors.log import ImuLog
 from ...core.sensors.placement import place_sensors, wearers
 from ...core.sensors.scale import length_factor
@@ -29,14 +30,16 @@ from ..animation.actions import Clip
 from ..datablocks.memory import Memory
 from ..datablocks.rollback import all_or_nothing
 from ..stored.contacts import show_contacts
+from ..stored.findings import list_findings
 from ..stored.impacts import show_impacts
 from ..stored.joints import read_limits, show_findings, show_limits
+from ..stored.modes import settle
 from ..stored.recipes import recipe
 from ..stored.selection import FORMAT_VERSION, chosen_steps
 from ..stored.sensors import add_sensor, read_sensor, show_placement
 from ..take.baking import Bake
 from ..take.reading import Outline, RigTake, open_take
-from ..take.results import keep_origin, keep_result, origin, report_json
+from ..take.results import keep_origin, keep_result, origin, stored_report
 
 _SAME_CHECKSUM = 1e-4
 
@@ -79,6 +82,16 @@ def check_joints(armature: bpy.types.Object, scene: bpy.types.Scene) -> str:
     return f"Measured {len(findings)} joints."
 
 
+def check(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[Report]:
+    """Lists what is wrong with the source, and changes no animation."""
+    yield Progress(0.0, "Reading the take")
+    take = (opened := open_take(armature, scene)).read()
+    found = yield from stage(checking.check(take, take.config), 0.05, 1.0)
+    show_take(opened)
+    list_findings(armature.truetake, found, is_forecast=True)
+    return found
+
+
 def sync(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     """Fits each sensor's clock, mounting, lever arm and bias, and shows them."""
     yield Progress(0.0, "Reading the take")
@@ -94,7 +107,7 @@ def sync(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
 def correct(
     armature: bpy.types.Object, scene: bpy.types.Scene, steps: tuple[str, ...] | None = None, *, is_final: bool = False
 ) -> Work[Report]:
-    """Corrects the rig's take into a new action, by the named steps or else those that the rig has ticked.
+    """Corrects the rig's take into a new action, by the named steps in full, or else as the rig's modes say.
 
     With `is_final`, nothing is kept in memory for a review.
     """
@@ -116,10 +129,11 @@ def bake(take: RigTake, result: Result, scene: bpy.types.Scene) -> Work[tuple[Cl
             clip = take.source.copy(f"{take.source.action.name} corrected")
             keys.write(clip, is_last=True)
             report, joints = reported()
+    settle(stored)
     keep_result(take.armature, clip, take.source, keys.unkeyed, json.dumps(report))
     show_take(take)
     _show(stored, result.correction, report, joints)
-    keep_origin(clip, recipe(stored, job.steps), take.keys.digest(), _checksum(job.motion))
+    keep_origin(clip, recipe(stored, job.steps, job.automatic), take.keys.digest(), _checksum(job.motion))
     return clip, report
 
 
@@ -127,13 +141,14 @@ def groundwork(armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip) -
     """What a result's impacts were solved on. In a file that was just opened, it is worked out once more."""
 
     def rebuild() -> tuple[Outline, Result]:
-        steps, (made_by, digest, checksum) = tuple(json.loads(report_json(clip))["steps"]), origin(clip)
-        if means_the_same(recipe(armature.truetake, steps), made_by):
-            take = open_take(armature, scene)
-            if take.keys.digest() == digest and isclose(
-                _checksum(replace(take, count=1).read_motion()), checksum, abs_tol=_SAME_CHECKSUM
-            ):
-                return take.outline, finish(_solved(take, steps, review.prepare))
+        take, report, (made_by, digest, checksum) = open_take(armature, scene), stored_report(clip), origin(clip)
+        steps, automatic = tuple(report["steps"]), report.get("automatic", ())
+        if (
+            means_the_same(recipe(armature.truetake, steps, automatic), made_by)
+            and take.keys.digest() == digest
+            and isclose(_checksum(replace(take, count=1).read_motion()), checksum, abs_tol=_SAME_CHECKSUM)
+        ):
+            return take.outline, finish(_solved(take, steps, automatic, review.prepare))
         raise TrueTakeError("The settings or the source have changed since this result was made: correct it again.")
 
     return _groundwork.recall(clip.action.session_uid, rebuild)
@@ -150,12 +165,12 @@ def measure_unit(armature: bpy.types.Object, scene: bpy.types.Scene) -> float | 
     return length_factor(take.read_motion(), _sensors(take))
 
 
-def _solved(opened: RigTake, steps: tuple[str, ...] | None, run: Any = pipeline.correct) -> Work[Result]:
+def _solved(
+    opened: RigTake, steps: tuple[str, ...] | None, automatic: Collection[str] = (), run: Any = pipeline.correct
+) -> Work[Result]:
     take, runs = opened.read(), steps or chosen_steps(opened.armature.truetake)
-    config, sensors = (
-        replace(take.config, steps=steps),
-        _sensors(opened) if any(OPTIONAL[each].needs_sensors for each in runs) else [],
-    )
+    config = take.config.with_steps(steps, automatic) if steps else take.config
+    sensors = _sensors(opened) if any(OPTIONAL[each].needs_sensors for each in runs) else []
     return Result(take, config, (yield from run(job_of(take, config, sensors))))
 
 
@@ -173,6 +188,8 @@ def _show(stored: Any, correction: pipeline.Correction, report: Report, joints: 
     if feet := correction.details("feet"):
         show_contacts(stored, feet.found)
     show_findings(stored, joints)
+    list_findings(stored, report)
+    stored.concerns = "\n".join(unlisted_concerns(report))
     stored.verdict, stored.notes = report["verdict"], "\n".join(report["notes"])
     stored.review.notice, stored.tissue.is_stale = "", True
 
@@ -186,8 +203,9 @@ def show_take(take: RigTake) -> None:
     """Stores what the take was found to be, for the sidebar. Edits that were made on another take are dropped."""
     stored, names = take.armature.truetake, take.rig.skeleton.names
     if stored.source != take.source.action:
-        for edits in (stored.impacts, stored.contacts, stored.joint_edits):
+        for edits in (stored.impacts, stored.contacts, stored.joint_edits, stored.findings):
             edits.clear()
+        stored.findings_of = ""
         show_findings(stored, [])
     if not stored.joints:
         show_limits(stored, load_limits())

@@ -11,13 +11,14 @@ from ...core.correcting import Result
 from ...core.errors import TrueTakeError
 from ...core.motion.signals import joined
 from ...core.progress import finish
-from ...core.report.data import verdict_of
+from ...core.report.data import needs_look_of, verdict_of
 from ...core.review import complete, restoration_of
 from ...core.step import Report
 from ..animation.actions import Clip
 from ..animation.rigs import owners
 from ..correction.jobs import groundwork
 from ..datablocks.memory import played
+from ..stored.findings import with_acceptances
 from ..stored.impacts import listed_verdict, read_edits, show_revised
 from ..take import results
 from ..take.baking import Bake
@@ -53,7 +54,10 @@ def latest_report(armature: bpy.types.Object, scene: bpy.types.Scene) -> Report:
         raise TrueTakeError("There is no result to report on: correct the take first.")
     if results.is_revised(result):
         results.keep_report(result, json.dumps(_afresh(armature, groundwork(armature, scene, result)[1]).report))
-    report, tissue = dict(json.loads(results.report_json(result))), armature.truetake.tissue
+    report, tissue = results.stored_report(result), armature.truetake.tissue
+    if "findings" in report and armature.truetake.source == results.source_clip(armature).action:
+        report = with_acceptances(report, armature.truetake)
+        report["needs_look"] = needs_look_of(report)
     if tissue.report and not tissue.is_stale and result.action == armature.truetake.result:
         report["tissue"] = json.loads(tissue.report)
         report["notes"] += tissue.notes.splitlines()
@@ -65,7 +69,7 @@ def _revise(
 ) -> None:
     stored, settings, playing = armature.truetake, result.correction.job.settings, outline.playing(armature, clip)
     if (done := restoration_of(result.correction)) is None:
-        raise TrueTakeError("This result was made without impacts: tick that step, and correct the take.")
+        raise TrueTakeError("This result was made without impacts: switch that step on, and correct the take.")
     if tuple(bone.name for bone in owners(armature)[1:]) != outline.rig.skeleton.names[1:]:
         raise TrueTakeError("The rig's bones have changed since this result was made: correct it again.")
     for start_s, end_s in spans_s:

@@ -10,9 +10,10 @@ from ...core.config.reading import Config
 from ...core.sensors.sensor import Sensor
 from ...core.steps import OPTIONAL
 from .contacts import add_contact
+from .findings import add_finding_edit
 from .impacts import add_edit
 from .joints import add_joint_edit, show_limits
-from .selection import choose_steps
+from .modes import choose_mode
 from .sensors import add_sensor, remove_sensor, set_by_hand, skin_named
 
 
@@ -50,8 +51,8 @@ def store_parts(stored: Any, parts: Mapping[str, str]) -> None:
 
 
 def _configure_steps(stored: Any, config: Config) -> None:
-    if config.steps is not None:
-        choose_steps(stored, config.steps)
+    for name, each in OPTIONAL.items():
+        choose_mode(stored, each, config.mode_of(name))
     if config.limit_table is not None:
         show_limits(stored, config.limit_table)
     for name, scope in config.scopes.items():
@@ -68,3 +69,7 @@ def _configure_steps(stored: Any, config: Config) -> None:
         stored.contacts.clear()
     for contact in config.contacts:
         add_contact(stored, contact, by_hand=True)
+    if config.findings:
+        stored.findings.clear()
+    for decision in config.findings:
+        add_finding_edit(stored, decision)

@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...core.config.reading import StepConfig
 from ...core.config.writing import config_text
 from ...core.formats.toml_writing import toml_text
 from ...core.formats.writing import check_writable, replacing
@@ -33,10 +32,11 @@ def job_file_text(stored: Any) -> str:
         sensors=tuple(
             replace(each, known=replace(each.known, offset_s=None, drift_ppm=None)) for each in config.sensors
         ),
-        scopes={name: StepConfig(scope.joints) for name, scope in config.scopes.items() if scope.joints is not None},
+        scopes={name: replace(scope, frames=None) for name, scope in config.scopes.items()},
         impacts=(),
         joint_edits=(),
         contacts=(),
+        findings=(),
     )
     return toml_text({"folder": "."}, _HEADING) + config_text(shared) + _EXAMPLE
 

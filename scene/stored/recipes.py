@@ -1,5 +1,6 @@
 """A rig's settings and decisions as a config, so that a headless run can repeat them."""
 
+from collections.abc import Collection
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,11 @@ from ...core.steps import OPTIONAL, Settings
 from ...core.tissue.settings import TissueSettings
 from .contacts import read_contact_edits
 from .declaring import read_settings
+from .findings import read_finding_edits
 from .impacts import read_edits
 from .joints import read_joint_edits, read_limits
-from .selection import chosen_steps, switch_of
+from .modes import mode_of
+from .selection import chosen_steps
 from .sensors import read_known
 
 
@@ -43,12 +46,15 @@ def stored_config(stored: Any) -> Config:
         read_contact_edits(stored),
         stored.file_up or "y",
         asdict(read_settings(TissueSettings, stored.tissue)) if stored.tissue.report else None,
+        read_finding_edits(stored),
     )
 
 
-def recipe(stored: Any, steps: tuple[str, ...]) -> str:
+def recipe(stored: Any, steps: tuple[str, ...], automatic: Collection[str] = ()) -> str:
     """All that a result depends on, but for its source and the decisions on its impacts."""
-    return config_text(replace(stored_config(stored), steps=steps, impacts=(), tissue=None))
+    config = stored_config(stored).with_steps(steps, automatic)
+    rejections = tuple(each for each in config.findings if each.mute)
+    return config_text(replace(config, impacts=(), tissue=None, findings=rejections))
 
 
 def save_config(stored: Any, path: Path) -> None:
@@ -69,5 +75,5 @@ def _scope(stored: Any, step: Step) -> StepConfig:
     return StepConfig(
         None if all(own.joints) else frozenset(joint for joint, is_on in zip(JOINTS, own.joints, strict=True) if is_on),
         (own.first_frame, own.last_frame) if own.use_range else None,
-        None if getattr(*switch_of(stored, step)) else "off",
+        mode_of(stored, step),
     )

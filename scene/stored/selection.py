@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ...core.step import Step
 from ...core.steps import OPTIONAL, runnable
+from .modes import choose_mode, mode_of
 
 FORMAT_VERSION = 1
 EXAMPLE_OF = "truetake_example_of"  # on a sculpted pose: its skin
@@ -35,14 +35,9 @@ def chosen_sensor(stored: Any) -> Any:
     return stored.sensors[stored.sensor_index] if 0 <= stored.sensor_index < len(stored.sensors) else None
 
 
-def switch_of(stored: Any, step: Step) -> tuple[Any, str]:
-    """The owner and the name of the property that turns a step on."""
-    return (stored, step.stored_as[1]) if step.stored_as else (getattr(stored, step.table), "enabled")
-
-
 def ticked_steps(stored: Any) -> tuple[str, ...]:
-    """The steps that are switched on."""
-    return tuple(name for name, step in OPTIONAL.items() if getattr(*switch_of(stored, step)))
+    """The steps that are not off."""
+    return tuple(name for name, step in OPTIONAL.items() if mode_of(stored, step) != "off")
 
 
 def chosen_steps(stored: Any) -> tuple[str, ...]:
@@ -53,4 +48,4 @@ def chosen_steps(stored: Any) -> tuple[str, ...]:
 def choose_steps(stored: Any, steps: tuple[str, ...]) -> None:
     """Switches these steps on, and the others off."""
     for name, step in OPTIONAL.items():
-        setattr(*switch_of(stored, step), name in steps)
+        choose_mode(stored, step, "on" if name in steps else "off")

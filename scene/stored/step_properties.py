@@ -15,6 +15,7 @@ from bpy.props import (
 
 from ...core.anatomy.joints import JOINTS
 from .declaring import frame_property, redraw, with_properties
+from .modes import MODE
 
 SWITCH = BoolProperty(
     name="Run This Step", description="Include this step in Correct Take", default=True, options=set()
@@ -37,6 +38,8 @@ def _degrees(name: str, description: str, **more: Any) -> Any:
 
 @with_properties(
     enabled=SWITCH,
+    mode=MODE,
+    chosen_mode=StringProperty(),
     joints=BoolVectorProperty(
         name="Joint",
         description="Let this step change this joint",

@@ -25,6 +25,7 @@ from ..animation.channels import path_prefix, rotation_property
 from ..animation.obstacles import check_editable, check_follows_action
 from ..animation.rigs import FirstValues, Owner, Rig, current_values, describe, is_even, owners
 from ..datablocks.memory import Memory
+from ..stored.modes import upgrade
 from ..stored.recipes import stored_config
 from ..stored.selection import FORMAT_VERSION
 from .results import source_clip, unkeyed_values
@@ -132,7 +133,7 @@ class RigTake:
             pose = replace(self, timeline=earlier, count=1).read_motion()
         config = replace(stored_config(stored), steps=None)
         if stored.source != self.source.action:  # edits are timed to the take that they were made on
-            config = replace(config, impacts=(), joint_edits=(), contacts=())
+            config = replace(config, impacts=(), joint_edits=(), contacts=(), findings=())
         unit = Unit(stored.file_unit_m, stored.file_unit.partition("(")[2][:-1]) if stored.file_unit else self.unit
         return ArrayTake(self.source.action.name, motion, self.parts, unit, self.timeline, pose, config)
 
@@ -186,6 +187,7 @@ def open_take(armature: bpy.types.Object, scene: bpy.types.Scene) -> RigTake:
     if armature.truetake.format_version > FORMAT_VERSION:
         raise TrueTakeError(f"'{armature.name}' was saved by a newer TrueTake: update the extension.")
     check_editable(armature)
+    upgrade(armature.truetake)
     source = source_clip(armature)
     keys = Keys(armature, source)
     timeline, count = keys.timeline(scene_fps(scene))

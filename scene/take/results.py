@@ -5,6 +5,7 @@ import json
 import bpy
 
 from ...core.errors import TrueTakeError
+from ...core.step import Report
 from ..animation.actions import Clip, assign, assigned_clip
 from ..animation.tissue_tracks import follow_action
 
@@ -82,6 +83,11 @@ def is_revised(result: Clip) -> bool:
 
 def report_json(result: Clip) -> str:
     return str(result.action[_REPORT])
+
+
+def stored_report(result: Clip) -> Report:
+    """The report that was made with it."""
+    return dict(json.loads(report_json(result)))
 
 
 def show_source(rig: bpy.types.Object) -> None:

@@ -59,7 +59,7 @@ def _skating(take: Analysis, shares: Floats, stride_error: float) -> list[Findin
         spans = [slice(None)]
     speeds_cm_s, weights, findings = 100 * np.linalg.norm(take.footing.ground_m_s, axis=1), standing(take), []
     for frames in spans:
-        evidence = max(shares[frames].max() / (_PARTLY if take.was_noisy else _MOSTLY), stride)
+        evidence = max(float(shares[frames].max()) / (_PARTLY if take.was_noisy else _MOSTLY), stride)
         if evidence > 0.75 and weights[frames].any():
             certainty = certainty_of((evidence, 1.0), (take.motion.duration_s, SHORTEST_S))
             size_cm_s = np.percentile(speeds_cm_s[frames][weights[frames] > 0], 90)

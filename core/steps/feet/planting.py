@@ -46,10 +46,10 @@ def steadied(foot: Foot, stances: Sequence[Stance], farthest_m: float, rate_hz: 
         own_m = (each.path_m.min(axis=0) + each.path_m.max(axis=0)) / 2 - each.path_m
         shifts_m[each.frames, :2] = own_m * min(1.0, farthest_m / np.linalg.norm(own_m, axis=1).max(initial=1e-9))
         is_down[each.frames] = True
-    shifts_m = bridged(shifts_m, is_down, _FADE_HZ, rate_hz)
-    lengths_m = np.linalg.norm(shifts_m, axis=1, keepdims=True) + 1e-12  # the bridge may overshoot
-    shifts_m *= softly_within(lengths_m, -np.inf, 1.15 * farthest_m, 0.15 * farthest_m) / lengths_m
-    return Track(foot.rotations, foot.points_m[:, HEEL] + shifts_m)
+    smooth_m = bridged(shifts_m, is_down, _FADE_HZ, rate_hz)
+    lengths_m = np.linalg.norm(smooth_m, axis=1, keepdims=True) + 1e-12  # the bridge may overshoot
+    smooth_m *= softly_within(lengths_m, -np.inf, 1.15 * farthest_m, 0.15 * farthest_m) / lengths_m
+    return Track(foot.rotations, foot.points_m[:, HEEL] + smooth_m)
 
 
 def _floors_m(foot: Foot, contacts: Bools) -> Floats:

@@ -56,9 +56,11 @@ def measured(source: Analysis, rooted: Analysis, result: Analysis, held: Sequenc
             *(stances_of(name, each.footing.feet[name], support, rate_hz) for each in (source, result)), strict=True
         )
         stances += [(name, times_s[a.frames.start], times_s[a.frames.stop - 1], a.slide_m, b.slide_m) for a, b in pairs]
+    before_m, after_m = (sum(slide_m(e.footing.feet[k], footing.planted[k]) for k in held) for e in (source, result))
     return FeetFinding(
         sorted(found, key=lambda each: each.start_s),
-        *(sum(slide_m(each.footing.feet[name], footing.planted[name]) for name in held) for each in (source, result)),
+        before_m,
+        after_m,
         sum(float(footing.planted[name].any(axis=1).sum()) for name in held) / rate_hz,
         float(np.linalg.norm(result.root_m - source.root_m, axis=-1).max()),
         sorted(stances, key=lambda each: each[1]),

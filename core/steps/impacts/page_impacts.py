@@ -11,6 +11,7 @@ from ...page.markup import Html, badge, counted, figure, folded, grid, joined, k
 from ...page.plot import Axis, Plot
 from ...page.thinning import spread
 from ...step import Report
+from ...wording import impact_move_text
 from .concerns import doubts_of, is_open
 
 _CURVES = {"measured": "sensor", "before": "source", "after": "result"}
@@ -77,7 +78,7 @@ def _card(index: int, impact: dict[str, Any], times_ms: Floats) -> Html:
         joined(drawing, *_badges(impact)),
         f" · {impact['time_s']:.2f} s · {impact['sensor']}",
         tag("small", figures),
-        tag("small", f"Moved {1000 * impact['moved_m']:.1f} mm"),
+        tag("small", impact_move_text(impact["moved_m"], is_rejected=impact["mute"])),
         css="impact open" if is_open(impact) else "impact",
         anchor=f"impact-{index}",
     )
