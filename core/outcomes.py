@@ -17,7 +17,7 @@ class Diagnosis(NamedTuple):
     unjudged: str = ""  # why it could not tell
 
 
-class Outcome(NamedTuple):
+class FindingOutcome(NamedTuple):
     step: str
     finding: Finding
     status: str
@@ -34,7 +34,7 @@ def is_rejected(finding: Finding, edits: Iterable[FindingEdit]) -> bool:
 
 def outcomes_of(
     step: str, before: Sequence[Finding], after: Sequence[Finding], edits: Sequence[FindingEdit], *, in_full: bool
-) -> list[Outcome]:
+) -> list[FindingOutcome]:
     """Each finding of the step's turn with what remains of it in the result, and each that only the result has."""
     outcomes = []
     new = [each for each, earlier in zip(after, _likes(after, before), strict=True) if not earlier]
@@ -51,7 +51,7 @@ def outcomes_of(
         else:
             status = LEFT_ALONE
         accepted = not mute and any(edit.accepted and finding.is_like(edit) for edit in edits)
-        outcomes.append(Outcome(step, finding, status, size_after, advice, mute, accepted))
+        outcomes.append(FindingOutcome(step, finding, status, size_after, advice, mute, accepted))
     return outcomes
 
 

@@ -18,7 +18,7 @@ from .faults import EASE_S
 from .impact.detection import ImpactEdit
 from .motion.motion import Motion
 from .motion.parts import Parts
-from .outcomes import Diagnosis, Outcome, is_rejected, outcomes_of, worsened
+from .outcomes import Diagnosis, FindingOutcome, is_rejected, outcomes_of, worsened
 from .progress import Work, stage
 from .safeguards import eased_back, with_seam_closed, with_supports_kept
 from .sensors.sensor import Sensor
@@ -72,7 +72,7 @@ class Correction:
     job: Job
     take: Analysis  # as the last step left it
     treatments: Mapping[str, Treatment]  # by step. They keep no motion but the last, as a long take's is large
-    outcomes: Sequence[Outcome] = ()  # worst first
+    outcomes: Sequence[FindingOutcome] = ()  # worst first
     unjudged: Sequence[str] = ()  # a sentence for each thing that could not be diagnosed
 
     @property

@@ -11,7 +11,7 @@ from .detection import Gains, Impact, windows_s
 from .settings import ImpactSettings
 
 _MARGIN_S = 0.15  # the displacement cost makes a change die away within about 60 ms
-_GRAZE_S = 0.03
+_GRAZE_S, _NEIGHBOUR_S = 0.03, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,8 @@ def extent_of(
     own_s = np.array(Impact(start_s, start_s, end_s, 0, 0.0, None).window_s(settings, duration_s))
     windows = windows_s(impacts, settings, duration_s)
     first_s, last_s = Gains(impacts, settings.strength).sway_s(start_s - _GRAZE_S, end_s + _GRAZE_S)
-    swayed_s = np.array([min(first_s, own_s[0]), max(last_s, own_s[1])])
+    # A rejection ends its neighbours' windows early, which changes them throughout.
+    swayed_s = np.array([min(first_s, own_s[0] - _NEIGHBOUR_S), max(last_s, own_s[1] + _NEIGHBOUR_S)])
     windows = windows[(windows[:, 1] >= swayed_s[0]) & (windows[:, 0] <= swayed_s[1])]
     whole_s = np.array([windows.min(initial=own_s[0]), windows.max(initial=own_s[1])])
     margins_s = np.array([-_MARGIN_S, _MARGIN_S])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..motion.keys import Timeline
-from ..outcomes import Outcome
+from ..outcomes import FindingOutcome
 from ..page.markup import Html, badge, counted, folded, joined, lead, table, tag
 from ..pipeline import Correction
 from ..step import Concern, Report
@@ -18,7 +18,7 @@ _LEAST_CHANGE_M = 5e-4
 _BADGES = {MENDED: "good", NEEDS_A_LOOK: "warn", LEFT_ALONE: ""}
 
 
-def finding_data(outcome: Outcome, timeline: Timeline) -> Report:
+def finding_data(outcome: FindingOutcome, timeline: Timeline) -> Report:
     """One entry of the report's `findings`."""
     finding = outcome.finding
     return {
@@ -55,7 +55,7 @@ def largest_change(correction: Correction, timeline: Timeline) -> Report | None:
     return {"part": list(moved)[place], "frame": round(float(at)), "moved_m": round(float(moves_m.max()), 4)}
 
 
-def findings_verdict(outcomes: Sequence[Outcome]) -> list[str]:
+def findings_verdict(outcomes: Sequence[FindingOutcome]) -> list[str]:
     """A sentence on the kinds of fault that were mended."""
     mended = Counter(each.finding.kind for each in outcomes if each.status == MENDED)
     kinds = ", ".join(f"{kind} ({count:,})" if count > 1 else kind for kind, count in mended.items())

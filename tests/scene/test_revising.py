@@ -48,7 +48,6 @@ def assert_as_if_corrected_again(armature, before_m, within_m=1e-3, share=0.1):
     assert jolts_m_s2(whole_m - before_m) > 5
     assert np.abs(revised_m - whole_m).max() < within_m
     assert jolts_m_s2(revised_m - whole_m) < share * jolts_m_s2(whole_m - before_m)
-    # A rejection splits the window, and a whole correction then lays its knots anew.
     assert peaks == pytest.approx(sorted(each.after_m_s2 for each in stored.impacts), rel=0.06)
     assert verdict.split(":")[0] == stored.verdict.split(":")[0]
 
@@ -66,6 +65,19 @@ def test_a_decision_shows_at_once_and_leaves_the_source_alone(scene, steps, name
     assert assigned_clip(armature).action == action
     assert keys_of(source_clip(armature)) == source
     assert_as_if_corrected_again(armature, before_m)
+
+
+@pytest.mark.parametrize("method", ["spline", "gaussian"])
+def test_a_rejected_impact_leaves_its_window_as_it_was(scene, method):
+    armature = corrected(scene, method=method)
+    restored_m, impact = path_m(armature), armature.truetake.impacts[2]
+    impact.mute = True
+    revised_m, inside = path_m(armature), np.abs(FRAMES - impact.frame - 1.5) < 5
+    for each in armature.truetake.impacts:
+        each.mute = True
+    assert np.abs(restored_m - path_m(armature))[inside].max() > 1e-3
+    assert np.abs(revised_m - path_m(armature))[inside].max() < 2e-5
+    assert impact.moved_m < 5e-5
 
 
 def test_an_impact_with_a_window_of_its_own_is_revised_exactly(scene):
