@@ -39,7 +39,7 @@ def run(options: Namespace) -> None:
 
 
 def _bvh_facts(path: Path) -> Facts:
-    motion = read_bvh(path)
+    motion = read_bvh(path, may_have_gaps=True)
     parts = find_parts(motion.skeleton)
     unit = find_unit(motion.skeleton, parts)
     return _take_facts(motion.skeleton, parts, motion.rate_hz, len(motion.quats), str(unit) if unit else None)

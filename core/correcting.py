@@ -72,7 +72,14 @@ def job_of(take: Take, config: Config, sensors: Sequence[Sensor] = (), executor:
     plan = StepPlan(config.limit_table or load_limits(), scopes, config.joint_edits, config.contacts, config.findings)
     steps, settings = chosen_steps(config, has_sensors=bool(sensors)), Settings(**config.settings)
     automatic = frozenset(name for name in steps if config.mode_of(name) == "auto")
-    return Job(take.motion, take.parts, tuple(sensors), settings, steps, config.impacts, plan, executor, automatic)
+    if take.missing is not None and "glitches" not in steps:
+        frame, joint = np.argwhere(take.missing)[0]
+        raise TrueTakeError(
+            f"'{take.motion.skeleton.names[joint] or take.name}' is NaN at frame "
+            f"{take.timeline.frames(take.motion.times_s[frame]):g}: let the Glitches step fill it, or mend that key."
+        )
+    chosen = (steps, config.impacts, plan, executor, automatic)
+    return Job(take.motion, take.parts, tuple(sensors), settings, *chosen, take.missing)
 
 
 def sensors_of(

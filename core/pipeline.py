@@ -12,6 +12,7 @@ from .anatomy.edits import JointEdit
 from .anatomy.findings import JointFinding, joint_findings
 from .anatomy.joints import JOINTS
 from .anatomy.tables import LimitTable, load_limits
+from .arrays import Bools
 from .errors import TrueTakeError
 from .executor import SERIAL, Executor
 from .faults import EASE_S
@@ -23,7 +24,7 @@ from .progress import Work, stage
 from .safeguards import eased_back, with_seam_closed, with_supports_kept
 from .sensors.sensor import Sensor
 from .step import SURE, CannotJudge, Finding, FindingEdit, Inputs, Step, Treatment
-from .steps import OPTIONAL, PIPELINE, STEPS, Settings
+from .steps import FIRST_STEPS, OPTIONAL, PIPELINE, Settings
 from .wording import MENDED, part_label
 
 _NO_JOINTS = "No joint of this rig was identified, so none was corrected: choose its body parts, or add a sensor log."
@@ -44,11 +45,12 @@ class Job:
     parts: Parts
     sensors: tuple[Sensor, ...] = ()
     settings: Settings = field(default_factory=Settings)
-    steps: tuple[str, ...] = STEPS
+    steps: tuple[str, ...] = FIRST_STEPS
     impact_edits: tuple[ImpactEdit, ...] = ()
     plan: StepPlan = field(default_factory=StepPlan)
     executor: Executor = SERIAL
     automatic: frozenset[str] = frozenset()  # those of its steps that mend only what they find. The rest run in full
+    missing: Bools | None = None  # (frames, joints): where the take had no values, and `motion` holds the last ones
 
     @property
     def chosen(self) -> list[Step]:
@@ -57,7 +59,8 @@ class Job:
 
     def analysis(self) -> Analysis:
         """What is known of its take, before any step."""
-        return Analysis(self.motion, self.parts, ContactRules(self.settings.contact_speed_m_s, self.plan.contact_edits))
+        rules = ContactRules(self.settings.contact_speed_m_s, self.plan.contact_edits)
+        return Analysis(self.motion, self.parts, rules, missing=self.missing)
 
     def inputs(self, step: Step) -> Inputs:
         """What a step is given, beside the take."""
@@ -172,8 +175,8 @@ class _State:
     take: Analysis
     diagnoses: dict[str, Diagnosis] = field(default_factory=dict)
 
-    def after(self, step: Step, motion: Motion) -> "_State":
-        take = self.take.after(motion, is_realigned=step.realigns)
+    def after(self, step: Step, motion: Motion, *, was_noisy: bool = False) -> "_State":
+        take = self.take.after(motion, is_realigned=step.realigns, was_noisy=was_noisy)
         return self if take is self.take else _State(self.job, take)
 
     def diagnosis(self, step: Step) -> Work[Diagnosis]:
@@ -216,10 +219,9 @@ def _take_turn(step: Step, state: _State, earlier: list[Step], *, is_loop: bool)
         notes += [f"{step.name.title()} held back where the floor bears {_listed(kept)}."] * bool(kept)
 
     def closed(motion: Motion) -> _State:
-        is_open = is_loop and motion is not take.motion
-        return state.after(
-            step, with_seam_closed(take.motion, motion, keeps_travel=treatment.keeps_travel) if is_open else motion
-        )
+        if is_loop and motion is not take.motion:
+            motion = with_seam_closed(take.motion, motion, keeps_travel=treatment.keeps_travel)
+        return state.after(step, motion, was_noisy=treatment.was_noisy)
 
     # An automatic step answers for every fault so far. One in full may do as it is told, but not undo another.
     judges = [*earlier, step] if not in_full else [each for each in earlier if each.name not in job.automatic]

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import Bools
 from .config.reading import Config
 from .errors import TrueTakeError
 from .formats.bvh import read_bvh
 from .formats.mvnx import read_mvnx
+from .motion.gaps import with_gaps_held
 from .motion.keys import Timeline
 from .motion.motion import Motion, by_joint
 from .motion.parts import Parts, find_parts
@@ -39,6 +41,7 @@ class Take:
     config: Config = field(default_factory=Config)  # what came with it: the up axis, or all that a .blend has stored
     holder: Any = None  # where in Blender it lives, if it came through Blender
     path: Path | None = None
+    missing: Bools | None = None  # (frames, joints): where it had no values, if anywhere. `motion` holds the last ones
 
     def check_unit(self) -> None:
         """Refuses a take whose unit is only a guess."""
@@ -57,13 +60,16 @@ class Take:
 def read_take(path: Path, unit_m: float | None = None, up: str = "y", parts: Mapping[str, str] | None = None) -> Take:
     """A BVH or MVNX take, from frame 1 on. Where nothing tells its unit, that is guessed and marked unknown."""
     is_bvh = path.suffix.lower() == ".bvh"
-    motion = _carried(read_bvh(path, up) if is_bvh else read_mvnx(path).motion())
+    motion = _carried(read_bvh(path, up, may_have_gaps=True) if is_bvh else read_mvnx(path).motion())
+    motion, missing = with_gaps_held(motion)
     found = find_parts(motion.skeleton, parts)
     own = find_unit(motion.skeleton, found) or Unit(_GUESSED_UNIT_M, UNKNOWN) if is_bvh else Unit(1.0, "the file's")
     unit = own if unit_m is None else Unit(unit_m, AS_GIVEN)
     motion, first = scaled(motion, unit.length_m), int(starts_with_reference_pose(motion.quats[:LOOKED_AT_FRAMES]))
     pose, timeline = excerpt(motion, slice(1)) if first else None, Timeline(1.0 + first, motion.rate_hz)
-    return Take(path.stem, excerpt(motion, slice(first, None)), found, unit, timeline, pose, Config(up=up), path=path)
+    motion, missing = excerpt(motion, slice(first, None)), missing if missing is None else missing[first:]
+    missing = missing if missing is not None and missing.any() else None
+    return Take(path.stem, motion, found, unit, timeline, pose, Config(up=up), path=path, missing=missing)
 
 
 def _carried(motion: Motion) -> Motion:

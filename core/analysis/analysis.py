@@ -12,6 +12,7 @@ from ..motion.parts import Parts, limb, root_of
 from ..motion.posing import excerpt
 from ..motion.rotations import normalised
 from .contacts import ContactRules, Footing, find_footing
+from .noise import Noise, noise_of
 from .posture import body_scale, is_loop, resting_parts
 from .slip import Stance, stances_of
 
@@ -23,6 +24,7 @@ class Analysis:
     contact_rules: ContactRules = field(default_factory=ContactRules)
     start_s: float = 0.0  # where an excerpt begins in the whole take, by which edits and findings are timed
     was_noisy: bool = False  # an earlier step found it to jitter, so it is a rough capture whose feet are no surer
+    missing: Bools | None = None  # (frames, joints): where the take had no values, until a step has changed it
 
     @cached_property
     def rest_anatomy(self) -> Anatomy:
@@ -68,6 +70,13 @@ class Analysis:
         """The joint that carries the body: the pelvis, or else the top bone."""
         return root_of(self.motion.skeleton, self.parts)
 
+    def part_of(self, joint: int) -> str:
+        """The part that a bone belongs to, as a finger does to its hand. What carries the body is the "root"."""
+        named = {each: part for part, each in self.parts.items()}
+        lineage = self.motion.skeleton.lineage(joint)
+        fallback = "root" if joint in self.motion.skeleton.lineage(self.root) else "body"
+        return next((named[each] for each in reversed(lineage) if each in named), fallback)
+
     @cached_property
     def root_m(self) -> Floats:
         """(frames, 3): its path in the world."""
@@ -85,25 +94,31 @@ class Analysis:
         return body_scale(self.motion, self.parts)
 
     @cached_property
+    def noise(self) -> Noise:
+        """How much the body trembles: its parts, or where none is known, all its bones."""
+        return noise_of(self.motion, self.parts.values() or range(len(self.motion.skeleton.names)))
+
+    @cached_property
     def is_loop(self) -> bool:
         """Whether it can be played round and round."""
         return is_loop(self.motion, self.parts)
 
-    def after(self, motion: Motion, *, is_realigned: bool = False) -> "Analysis":
+    def after(self, motion: Motion, *, is_realigned: bool = False, was_noisy: bool = False) -> "Analysis":
         """Of the take as a step left it. The frames stay, and the footing too unless the legs have moved."""
         if motion is self.motion:
             return self
         legs = motion.skeleton.with_ancestors(joint for part, joint in self.parts.items() if part.startswith("foot"))
         has_same_footing = "footing" in vars(self) and not motion.changed_joints(self.motion) & set(legs)
         kept = ["rest_anatomy", *["anatomy"] * (not is_realigned), *["footing"] * has_same_footing]
-        return self._sharing(kept, replace(self, motion=motion))
+        return self._sharing(kept, replace(self, motion=motion, was_noisy=was_noisy or self.was_noisy, missing=None))
 
     def during(self, frames: slice) -> "Analysis":
         """Of a stretch of the take, with the anatomical frames of the whole."""
         if frames.stop - frames.start == len(self.motion.quats):
             return self
         start_s = self.start_s + frames.start / self.motion.rate_hz
-        piece = replace(self, motion=excerpt(self.motion, frames), start_s=start_s)
+        missing = None if self.missing is None else self.missing[frames]
+        piece = replace(self, motion=excerpt(self.motion, frames), start_s=start_s, missing=missing)
         return self._sharing(["rest_anatomy", "anatomy"], piece)
 
     def _sharing(self, facts: list[str], other: "Analysis") -> "Analysis":

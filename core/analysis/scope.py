@@ -40,6 +40,15 @@ class Scope:
             for bone in set(skeleton.lineage(parts[each.child])) - set(skeleton.lineage(parts[each.parent]))
         }
 
+    def free_bones(self, skeleton: Skeleton, parts: Parts) -> list[int]:
+        """The bones of the chosen joints, with their fingers and toes. The root goes with the spine."""
+        starts = {parts[each.child]: name for name, each in JOINTS.items() if each.child in parts}
+        joints: list[str] = []
+        for bone, parent in enumerate(skeleton.parents):
+            joints.append(starts.get(bone, joints[parent] if parent >= 0 else "spine"))
+        locked = self.locked_bones(skeleton, parts)
+        return [bone for bone, joint in enumerate(joints) if joint in self.joints and bone not in locked]
+
     def frames(self, motion: Motion, step: str) -> slice:
         """The take's frames within the range."""
         first, last = np.searchsorted(motion.times_s, [self.start_s - 1e-6, self.end_s + 1e-6])

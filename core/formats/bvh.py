@@ -20,6 +20,7 @@ _Y_UP_TO_Z_UP = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0]])
 _CHANNELS = [axis + kind for kind in ("position", "rotation") for axis in "xyz"]
 _MOTION = re.compile(r"\bMOTION\s+Frames\s*:\s*(\d{1,12})\s+Frame\s+Time\s*:\s*(\d*\.?\d+(?:e-?\d+)?)\s", re.IGNORECASE)
 _NAMED = re.compile(r"(ROOT|JOINT)\s+(.+?)\s*(?=\{|$)", re.IGNORECASE)
+_WINDOWS_NAN = re.compile(r"1\.#(?:QNAN|SNAN|IND|INF)\d*|nan\(\w+\)", re.IGNORECASE)  # as its C library prints them
 _LARGEST_VALUE = 1e9  # beyond what Blender's single precision can animate
 
 
@@ -32,8 +33,11 @@ class _Joint:
     channels: list[str] = field(default_factory=list)
 
 
-def read_bvh(path: Path, up: str = "y") -> Motion:
-    """The take with Z up, and with lengths still in the file's unit. BVH states neither that nor its `up` axis."""
+def read_bvh(path: Path, up: str = "y", *, may_have_gaps: bool = False) -> Motion:
+    """The take with Z up, and with lengths still in the file's unit. BVH states neither that nor its `up` axis.
+
+    With `may_have_gaps`, a value that the file lacks is NaN, for `with_gaps_held`. Else such a file is refused.
+    """
     text = read_text(path)
     if "," in text[-200:]:  # written, or saved again, with decimal commas
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
@@ -42,7 +46,10 @@ def read_bvh(path: Path, up: str = "y") -> Motion:
             raise ValueError("it has no MOTION section with a frame count and a frame time")
         joints = _hierarchy(_words(text[: header.start()]))
         rows = _frames(text[header.end() :], int(header[1]), sum(len(joint.channels) for joint in joints))
-        rate_hz = _rate_hz(header[2])
+        is_usable = np.abs(rows) < _LARGEST_VALUE
+        if not (is_usable.any() if may_have_gaps and rows.size else is_usable.all()):
+            raise ValueError(f"frame {np.argmin(is_usable.all(axis=1)) + 1} holds NaN or a value out of range")
+        rows[~is_usable], rate_hz = np.nan, _rate_hz(header[2])
     except ValueError as error:
         raise TrueTakeError(f"{path.name} is not a whole BVH take ({error}): export it again.") from None
     return Motion(_skeleton(joints, to_z_up(up)), rate_hz, *_poses(joints, rows, to_z_up(up)))
@@ -97,6 +104,8 @@ def _hierarchy(words: Iterator[str]) -> list[_Joint]:
 def _frames(text: str, stated_count: int, width: int) -> Floats:
     if stated_count > MOST_SAMPLES:
         raise ValueError(f"it states more than {MOST_SAMPLES:,} frames")
+    if "#" in text or "(" in text:
+        text = _WINDOWS_NAN.sub("nan", text)
     lines = [line for line in text.split("\n") if line.strip()]
     if len(lines) < max(stated_count, 1):
         raise ValueError(f"it is cut off after {len(lines)} of {stated_count} frames")
@@ -109,8 +118,6 @@ def _frames(text: str, stated_count: int, width: int) -> Floats:
         raise ValueError(f"frame {uneven + 1} has {len(lines[uneven].split())} of {width} values") from None
     if rows.shape[1] != width:
         raise ValueError(f"its frames have {rows.shape[1]} values for {width} channels")
-    if len(unusable := np.flatnonzero(~(np.abs(rows) < _LARGEST_VALUE).all(axis=1))):
-        raise ValueError(f"frame {unusable[0] + 1} holds NaN or a value out of range")
     return rows
 
 

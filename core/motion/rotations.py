@@ -53,9 +53,14 @@ def sandwich(left: Floats, quats: Floats, right: Floats) -> Floats:
     return quats @ multiply(multiply(left, np.eye(4)), right)
 
 
+def lengths(vectors: Floats) -> Floats:
+    """As `np.linalg.norm` along the last axis, and several times faster."""
+    return np.asarray(np.sqrt(np.einsum("...i,...i", vectors, vectors)))
+
+
 def normalised(vectors: Floats) -> Floats:
     """The vectors at unit length."""
-    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]
+    return vectors / lengths(vectors)[..., None]
 
 
 def continuous(quats: Floats) -> Floats:

@@ -9,16 +9,19 @@ from ..setting import Setting, described
 from ..step import Step
 
 _FOLDERS = (
+    "glitches",  # first, so that nothing smears them
+    "jitter",
     "align",
     "hinges",
     "edits",
     "limits",
     "feet",
-    "impacts",  # last, so that nothing smears them
+    "impacts",  # last, for the same reason
 )
 PIPELINE: tuple[Step, ...] = tuple(import_module(f".{folder}", __name__).STEP for folder in _FOLDERS)
 OPTIONAL = {step.name: step for step in PIPELINE if step.is_optional}
 STEPS = tuple(OPTIONAL)
+FIRST_STEPS = ("align", "hinges", "limits", "feet", "impacts")  # what "every step" meant in the first release
 
 # One flat class of every step's settings. A dataclass lists its last base's fields first.
 _listed = sorted(PIPELINE, key=lambda step: not step.needs_sensors)

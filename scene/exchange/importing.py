@@ -17,6 +17,7 @@ from ..animation.actions import Clip, all_curves, assign, assigned_clip
 from ..animation.building import activate, build_take
 from ..animation.rigs import describe
 from ..datablocks.rollback import all_or_nothing, datablocks
+from ..take.gaps import keep_gaps
 from ..take.reading import Keys, imported, scene_fps
 from .foreign import run_importer
 
@@ -54,6 +55,8 @@ def add_take(take: Take, scene: bpy.types.Scene) -> bpy.types.Object:
         timeline = Timeline(scene.frame_start, scene_fps(scene), scene_fps(scene) / rate_hz if keeps_rate else 1.0)
         whole = followed_by(take.reference_pose, take.motion) if take.reference_pose else take.motion
         armature = build_take(take.name, whole, timeline)
+        if take.missing is not None:
+            keep_gaps(armature.animation_data.action, take.motion.skeleton.names, take.missing)
         imported.keep(armature.session_uid, take.motion)
         return _settled(armature, scene, take.unit, take.config.up, keeps_rate)
 

@@ -9,10 +9,9 @@ from typing import Any
 from bpy.props import EnumProperty
 
 from ...core.step import MODES, Step
-from ...core.steps import OPTIONAL
+from ...core.steps import FIRST_STEPS, OPTIONAL
 
 _LABELS = {"auto": "Automatic", "on": "On", "off": "Off"}
-_FIRST_STEPS = ("align", "hinges", "limits", "feet", "impacts")
 
 
 def switch_of(stored: Any, step: Step) -> tuple[Any, str]:
@@ -28,7 +27,7 @@ def mode_of(stored: Any, step: Step) -> str:
         return str(chosen)
     if _is_settled(stored) or not (stored.result or any(_is_switched(stored, each) for each in OPTIONAL.values())):
         return "auto"
-    return "on" if step.name in _FIRST_STEPS or _is_switched(stored, step) else "off"
+    return "on" if step.name in FIRST_STEPS or _is_switched(stored, step) else "off"
 
 
 def choose_mode(stored: Any, step: Step, mode: str) -> None:

@@ -34,14 +34,15 @@ class Bake:
         """The changed joints' ancestors are smoothed too: their straight-line keys would jerk what they carry."""
         moves = [{(each.joint, each.move is Move.SHIFT) for each in patch.dofs} for patch in result.patches]
         patched = {joint for each in moves for joint, _ in each}
-        joints = result.skeleton.with_ancestors({*patched, *result.changed_joints(source)})
+        spoilt = self._spoilt_channels()
+        joints = result.skeleton.with_ancestors({*patched, *result.changed_joints(source), *(j for j, _ in spoilt)})
         self._take.check_movable(joints)
         timeline = replace(self._take.timeline, fps=result.rate_hz * self._take.timeline.step_frames)  # unrounded
         detailed: dict[frozenset[int], list[_Channel]] = {}  # channels by their patches, as they share keys
         for joint, shifts in product(joints, (True, False)):
             old, new = ((m.offsets_m if shifts else m.quats)[:, joint] for m in (source, result))
             own = frozenset(row for row, each in enumerate(moves) if (joint, shifts) in each)
-            if own or any(np.abs(new - other).max() > _STILL for other in (new[0], old)):
+            if own or (joint, shifts) in spoilt or any(np.abs(new - other).max() > _STILL for other in (new[0], old)):
                 detailed.setdefault(own, []).append((joint, shifts))
         for rows, channels in detailed.items():
             windows_s = [(result.patches[row].start_s, result.patches[row].end_s) for row in rows]
@@ -59,6 +60,16 @@ class Bake:
             data_path, group, frames, values, slopes = waiting.pop(0)
             for index in range(values.shape[1]):
                 curves.write_smooth(clip.curve(data_path, index, group), frames, values[:, index], slopes[:, index])
+
+    def _spoilt_channels(self) -> set[_Channel]:
+        """Those with NaN keys, which are written anew even where nothing filled them."""
+        paths = {path for path, _ in self._take.keys.spoilt}
+        return {
+            (joint, name == "location")
+            for joint, each in enumerate(self._take.rig.channels)
+            for name in ("location", each.rotation_property)
+            if each.prefix + name in paths
+        }
 
     def _add(self, poses: Floats, joint: int, frames: Floats, shifts: bool) -> None:
         take, channels = self._take, self._take.rig.channels[joint]

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Bools, Floats
 from ...core.conventions import MOST_SAMPLES, UNITS_M
 from ...core.errors import TrueTakeError
+from ...core.motion.gaps import held_rows
 from ...core.motion.keys import Timeline, even_step_frames
 from ...core.motion.motion import Motion, by_joint
 from ...core.motion.parts import find_parts
@@ -28,6 +29,7 @@ from ..datablocks.memory import Memory
 from ..stored.modes import upgrade
 from ..stored.recipes import stored_config
 from ..stored.selection import FORMAT_VERSION
+from .gaps import kept_gaps
 from .results import source_clip, unkeyed_values
 
 imported = Memory()  # by rig: the motion that its file held
@@ -40,6 +42,7 @@ class Keys:
         prefixes = {path_prefix(owner) for owner in owners(armature)}
         self._resting = unkeyed_values(armature)
         self._checksums: dict[tuple[str, int], int] = {}
+        self.spoilt: set[tuple[str, int]] = set()  # the channels in which NaN has been met
         self.curves = {
             (curve.data_path, curve.array_index): curve
             for curve in clip.curves
@@ -55,12 +58,26 @@ class Keys:
         for index in range(values.shape[1]):
             channel = (path_prefix(owner) + name, index)
             if channel in self.curves:
-                values[:, index] = curves.sample(self.curves[channel], frames, self._points)
+                values[:, index] = self._with_gaps_held(channel, frames)
             elif channel in self._resting:
                 values[:, index] = self._resting[channel]
         if len(unusable := np.flatnonzero(~np.isfinite(values).all(axis=1))):
             raise TrueTakeError(f"The {name} of '{owner.name}' is NaN at frame {frames[unusable[0]]:g}: mend that key.")
         return values
+
+    def gaps(self, owner: Owner, frames: Floats) -> Bools:
+        """The frames at which a channel of this owner is NaN, of the channels that have been sampled."""
+        own = (each for each in self.spoilt if "".join(each[0].rpartition(".")[:2]) == path_prefix(owner))
+        return np.asarray(~np.isfinite(sum((curves.sample(self.curves[each], frames) for each in own), 0 * frames)))
+
+    def _with_gaps_held(self, channel: tuple[str, int], frames: Floats) -> Floats:
+        values = curves.sample(self.curves[channel], frames, self._points)
+        if (is_known := np.isfinite(values)).all():
+            return values
+        self.spoilt.add(channel)
+        keys = curves.points(self.curves[channel])
+        last = np.searchsorted(keys[:, 0], frames, side="right").clip(1) - 1
+        return np.where(is_known, values, keys[held_rows(np.isfinite(keys[:, 1]))[last], 1])
 
     def digest(self) -> str:
         """Of the keys as they were last read."""
@@ -135,7 +152,11 @@ class RigTake:
         if stored.source != self.source.action:  # edits are timed to the take that they were made on
             config = replace(config, impacts=(), joint_edits=(), contacts=(), findings=())
         unit = Unit(stored.file_unit_m, stored.file_unit.partition("(")[2][:-1]) if stored.file_unit else self.unit
-        return ArrayTake(self.source.action.name, motion, self.parts, unit, self.timeline, pose, config)
+        missing = kept_gaps(self.source.action, motion)
+        for joint, owner in enumerate(owners(self.armature) if self.keys.spoilt else ()):
+            missing[:, joint] |= self.keys.gaps(owner, self.timeline.sample_frames(self.count))
+        take = ArrayTake(self.source.action.name, motion, self.parts, unit, self.timeline, pose, config)
+        return replace(take, missing=missing) if missing.any() else take
 
     @property
     def outline(self) -> Outline:

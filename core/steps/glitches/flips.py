@@ -1,0 +1,166 @@
+"""A bone that leaps off its path and soon leaps back onto it, or a root that does.
+
+The test is how much of the jerk around it goes when it is mended. A keyed snap stays where it went or comes back
+gradually, and a hit changes the velocity and not the pose, so mending those leaves most of theirs.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.analysis import Analysis
+from ...analysis.noise import degrees_of, stride_of
+from ...arrays import Floats, Ints
+from ...faults import SHORTEST_S, certainty_of, finding_in
+from ...motion.motion import Motion
+from ...motion.rotations import IDENTITY, continuous, inverse, lengths, multiply, normalised
+from ...safeguards import bones_of
+from .glitch import Glitch, bridge
+
+_LEAP_DEG, _LEAP_CM = 15.0, 6.0  # the least that is named
+_BRIEF_FRAMES, _CONTEXT_FRAMES = 3, 3  # at 30 fps
+# How many times the least leap it must be, and the share of the jerk that may be left, for a flip to be sure.
+_ANYWHERE, _IN_A_STEADY_TAKE, _IN_A_NOISY_TAKE = (1.7, 0.08), (2.0, 0.3), (1.1, 0.5)
+_EVENTFUL = 2.5  # times its usual jerk: the rest of the body does something sudden too
+_UNDONE = 0.7  # of the smaller leap: how far the two may differ
+_LISTED_FROM = 0.45
+
+
+class _Channel(NamedTuple):
+    bone: int
+    is_rotation: bool
+    values: Floats  # (frames, columns), in least leaps
+
+
+def brief_flips(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s: float) -> Iterator[Glitch]:
+    """Those of up to a tenth of a second, which are bridged."""
+    stride, jerks_of = stride_of(motion.rate_hz), cache(lambda bone: lengths(np.diff(degrees_of(motion, bone), 3, 0)))
+    for channel in _channels(take, motion, bones):
+        jerks, taken = np.diff(channel.values, 3, axis=0), np.zeros(len(motion.quats), dtype=bool)
+        if not len(rows := np.flatnonzero(lengths(jerks) > 1.5 / stride**2)):
+            continue
+        tries = [each for count in range(1, _BRIEF_FRAMES * stride + 1) for each in _strays(jerks, rows, count, stride)]
+        for left, size, first, past in sorted(tries):
+            if taken[max(first - stride, 0) : past + stride].any():
+                continue
+            taken[first:past], levels = True, [_ANYWHERE, *[_IN_A_NOISY_TAKE] * take.noise.is_sure]
+            if _is_steady(take, channel.bone, slice(max(first - 3, 0), past), jerks_of):
+                levels.append(_IN_A_STEADY_TAKE)
+            yield from _glitch(take, channel, slice(first, past), size, left, levels, bridge)
+
+
+def long_flips(take: Analysis, motion: Motion, bones: Sequence[int], longest_s: float) -> Iterator[Glitch]:
+    """Longer ones. The bone's own motion is still in them, and is put back on its path."""
+    stride, levels = stride_of(motion.rate_hz), [_ANYWHERE, *[_IN_A_NOISY_TAKE] * take.noise.is_sure]
+    for channel in _channels(take, motion, bones):
+        steps = np.diff(channel.values, axis=0)
+        excess = steps[1:-1] - (steps[:-2] + steps[2:]) / 2
+        sizes = lengths(excess)
+        is_leap = (sizes[1:-1] > 1) & (sizes[1:-1] > 1.4 * np.maximum(sizes[:-2], sizes[2:]))
+        free_from, leaps = 0, (np.flatnonzero(is_leap) + 3).tolist()  # the frames that are leapt to
+        for first, past in pairwise(leaps):
+            if first >= free_from and _BRIEF_FRAMES * stride < past - first <= longest_s * motion.rate_hz:
+                size, left = (
+                    float(sizes[[first - 2, past - 2]].min()),
+                    _left_by_rejoining(channel, motion, first, past, stride),
+                )
+                for glitch in _glitch(take, channel, slice(first, past), size, left, levels, _rejoined):
+                    free_from = past + 1
+                    yield glitch
+
+
+def _channels(take: Analysis, motion: Motion, bones: Sequence[int]) -> Iterator[_Channel]:
+    carriers = motion.skeleton.lineage(take.root)
+    for bone in bones if len(motion.quats) > 4 * _CONTEXT_FRAMES else ():
+        yield _Channel(bone, True, degrees_of(motion, bone) / _LEAP_DEG)
+        if bone in carriers:
+            yield _Channel(bone, False, 100 * motion.offsets_m[:, bone] / (_LEAP_CM * take.scale))
+
+
+def _strays(jerks: Floats, rows: Ints, count: int, stride: int) -> Iterator[tuple[float, float, int, int]]:
+    """Of the stretches of `count` frames beside these rows, those that lie off the path to one side.
+
+    Each is the share of the jerk that bridging it leaves, how far off it lies, and its first frame and the one past it.
+    """
+    context = _CONTEXT_FRAMES * stride
+    firsts = np.unique(rows[:, None] + np.arange(-count + 1, 4))
+    firsts = firsts[(firsts >= 3) & (firsts + count <= len(jerks))]
+    effects = np.diff(np.eye(count + 6)[:, 3:-3], 3, axis=0)  # of each of its frames on the jerks that it touches
+    own = jerks[firsts[:, None] + np.arange(-3, count)]
+    strays = np.linalg.pinv(effects) @ own
+    energies = np.r_[0.0, np.cumsum(lengths(jerks) ** 2)]
+    around = energies[(firsts + count + context).clip(max=len(jerks))] - energies[(firsts - 3 - context).clip(0)]
+    lefts = np.sqrt(np.maximum(1 - np.sum((effects @ strays) ** 2, axis=(1, 2)) / around, 0.0))
+    way = normalised(strays.sum(axis=1) + 1e-12)
+    sizes = np.sort(np.einsum("nfc,nc->nf", strays, way), axis=1)
+    is_stray = (sizes[:, -1] > 1) & (sizes[:, 0] > sizes[:, -1] / (2 * stride**2)) & (lefts < 0.7)
+    for index in np.flatnonzero(is_stray):
+        yield float(lefts[index]), float(sizes[index, -1]), int(firsts[index]), int(firsts[index] + count)
+
+
+def _is_steady(take: Analysis, bone: int, rows: slice, jerks_of: Callable[[int], Floats]) -> bool:
+    """Whether the take is a long one that was not keyed in cycles, and the other limbs go on as usual meanwhile."""
+    if take.motion.duration_s < SHORTEST_S or take.noise.repeats:
+        return False
+    own = bones_of(take, take.part_of(bone))
+    jerks = sum((jerks_of(each) for each in take.parts.values() if each not in own), 0 * jerks_of(bone))
+    around = jerks[max(rows.start - round(take.motion.rate_hz), 0) : rows.stop + round(take.motion.rate_hz)]
+    return bool(jerks[rows].mean() <= _EVENTFUL * np.median(around))
+
+
+def _left_by_rejoining(channel: _Channel, motion: Motion, first: int, past: int, stride: int) -> float:
+    context = _CONTEXT_FRAMES * stride
+    if first <= context or past + context >= len(motion.quats):
+        return 1.0
+    old = (motion.quats if channel.is_rotation else motion.offsets_m)[
+        first - context - 1 : past + context + 1, channel.bone
+    ]
+    new, inside = old.copy(), slice(context + 1, -context - 1)
+    _rejoined(new, slice(*inside.indices(len(new))[:2]), motion.rate_hz)
+    # Leaps that do not undo each other are two snaps, though a ramp between them would be smooth too.
+    turns = multiply(inverse(old), new)[inside] if channel.is_rotation else (new - old)[inside]
+    turns = continuous(turns) * np.sign(turns[0, 0] or 1) - IDENTITY if channel.is_rotation else turns
+    if lengths(turns[-1] - turns[0]) > _UNDONE * lengths(turns[[0, -1]]).min():
+        return 1.0
+    jerks = [np.linalg.norm(np.diff(continuous(e) if channel.is_rotation else e, 3, axis=0)) for e in (new, old)]
+    return float(jerks[0] / jerks[1])
+
+
+def _glitch(
+    take: Analysis,
+    channel: _Channel,
+    frames: slice,
+    size: float,
+    left: float,
+    levels: list[tuple[float, float]],
+    remedy: Callable[[Floats, slice, float], None],
+) -> Iterator[Glitch]:
+    certainty = max(certainty_of((size, least), (most, left + 1e-9)) for least, most in levels)
+    if certainty < _LISTED_FROM:
+        return
+    if channel.is_rotation:
+        chord = min(np.radians(size * _LEAP_DEG) / 4, np.sqrt(0.5))
+        named, tolerance = ("flip", take.part_of(channel.bone), np.degrees(4 * np.arcsin(chord)), "°"), _LEAP_DEG
+    else:
+        named, tolerance = ("jump", "root", size * _LEAP_CM * take.scale, "cm"), _LEAP_CM * take.scale
+
+    def mend(motion: Motion) -> None:
+        remedy((motion.quats if channel.is_rotation else motion.offsets_m)[:, channel.bone], frames, motion.rate_hz)
+
+    yield Glitch(finding_in(take, frames, *named, certainty=certainty, tolerance=tolerance), mend)
+
+
+def _rejoined(values: Floats, frames: slice, _rate_hz: float) -> None:
+    """Turns or shifts these frames so that each end goes on from the steps beside it."""
+    ends, count, is_rotation = [frames.start, frames.stop - 1], frames.stop - frames.start, values.shape[1] == 4
+    beside = values[[[frames.start - 1, frames.stop], [frames.start - 2, frames.stop + 1]],]
+    near, far = continuous(beside) if is_rotation else beside
+    if is_rotation:
+        turns = continuous(multiply(inverse(values[ends]), normalised(2 * near - far)))
+        values[frames] = normalised(multiply(values[frames], np.linspace(turns[0], turns[1], count)))
+    else:
+        shifts = 2 * near - far - values[ends]
+        values[frames] += np.linspace(shifts[0], shifts[1], count)
