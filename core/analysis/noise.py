@@ -1,6 +1,6 @@
 """How noisy a signal is. A body's motion has all but died away by 15 Hz, and noise has not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import comb
 from typing import NamedTuple
 
@@ -17,8 +17,9 @@ _USUAL_HZ = 30.0
 _BLOCK_S = 1.5
 _MEDIAN_OF_ONE, _MEDIAN_OF_THREE = 0.6745, 1.538  # of the length of so many unit normal variables
 _STEPPED = 0.3  # of the frames
-_CYCLE_S, _REPEATING = (0.25, 3.0), 0.7
-_BRIEF_S, _LONG_S, _BRIEFLY = 1.0, 3.0, 3.0
+_CYCLE_S, _REPEATING, _SAMPLE_S = (0.25, 3.0), 0.45, 60.0
+_FALLING = (1.15, 1.35)  # third differences over sixth ones. In white noise they are equal
+_BRIEF_S, _LONG_S, _DOUBT = 1.0, 3.0, 3.0
 BODY_DEG = (0.3, 0.45)  # what optical takes and generators reach, and what is surely noise
 
 
@@ -26,7 +27,7 @@ class Noise(NamedTuple):
     """The finest detail of a body's motion."""
 
     usual_deg: Floats  # (frames,): in the median of its bones
-    repeats: bool = False  # it comes round again, so it was keyed
+    repeats: bool = False  # it comes round again, so it is motion
     is_sure: bool = False  # the take is a noisy capture
 
 
@@ -36,9 +37,8 @@ def noise_of(motion: Motion, bones: Iterable[int]) -> Noise:
     if len(moving) < 3 or len(motion.quats) < fewest_frames(motion.rate_hz):
         return Noise(np.zeros(len(motion.quats)))
     usual_deg = np.median([noise_over_time(each, motion.rate_hz) for each in moving], axis=0)
-    is_keyed = repeats(moving, motion.rate_hz)
-    is_loud = float(np.median(usual_deg)) > BODY_DEG[1] * brevity(motion.duration_s)
-    return Noise(usual_deg, is_keyed, is_loud and not is_keyed)
+    doubt = doubt_of(moving, motion.rate_hz)
+    return Noise(usual_deg, repeats(moving, motion.rate_hz), float(np.median(usual_deg)) > BODY_DEG[1] * doubt)
 
 
 def degrees_of(motion: Motion, bone: int) -> Floats:
@@ -46,14 +46,24 @@ def degrees_of(motion: Motion, bone: int) -> Floats:
     return np.degrees(2 * continuous(motion.quats[:, bone]))
 
 
-def brevity(lasts_s: float) -> float:
-    """How many times the usual noise so brief a stretch must show, as a fast keyed clip looks noisy."""
-    return float(np.interp(lasts_s, [_BRIEF_S, _LONG_S], [_BRIEFLY, 1.0], left=np.inf))
+def doubt_of(signals: Sequence[Floats], rate_hz: float) -> float:
+    """How many times the usual noise these signals must show, as motion can look like it.
+
+    A fast keyed clip does, if it is brief. So does the shock of a run, but its spectrum falls and it repeats.
+    """
+    lasts_s, stride = len(signals[0]) / rate_hz, stride_of(rate_hz)
+    if lasts_s < _BRIEF_S or len(signals[0]) < fewest_frames(rate_hz) or repeats(signals, rate_hz):
+        return np.inf
+    some = [each[: round(_SAMPLE_S * rate_hz)] for each in signals]
+    lower, upper = (np.median([np.median(lengths(residue(e, stride, k))) for e in some]) for k in (3, _ORDER))
+    brevity = np.interp(lasts_s, [_BRIEF_S, _LONG_S], [_DOUBT, 1.0])
+    return float(brevity * np.interp(lower / (upper + 1e-12), _FALLING, [1.0, _DOUBT]))
 
 
 def repeats(signals: Iterable[Floats], rate_hz: float) -> bool:
     """Whether what looks like noise comes round again, as the detail of a keyed cycle or a keyed shiver does."""
-    own = residue(np.hstack([each[: round(10 * _CYCLE_S[1] * rate_hz)] for each in signals]), stride_of(rate_hz))
+    own = residue(np.hstack([each[: round(_SAMPLE_S * rate_hz)] for each in signals]), stride_of(rate_hz))
+    own = np.tanh(own / (3 * np.median(np.abs(own), axis=0) + 1e-3 * np.abs(own).max() + 1e-30))  # no glitch decides
     powers = np.sum(np.abs(scipy.fft.rfft(own, 2 * len(own), axis=0)) ** 2, axis=1)
     likeness = scipy.fft.irfft(powers)[: len(own)] / np.arange(len(own), 0, -1)
     lags = slice(round(_CYCLE_S[0] * rate_hz), min(round(_CYCLE_S[1] * rate_hz), len(own) // 2) + 1)
@@ -70,11 +80,11 @@ def fewest_frames(rate_hz: float) -> int:
     return 2 * _ORDER * stride_of(rate_hz)
 
 
-def residue(values: Floats, stride: int) -> Floats:
+def residue(values: Floats, stride: int, order: int = _ORDER) -> Floats:
     """The top of the spectrum of (frames, columns) values, scaled so that white noise keeps its size."""
-    for _ in range(_ORDER):
+    for _ in range(order):
         values = values[stride:] - values[:-stride]
-    return np.asarray(values / np.sqrt(comb(2 * _ORDER, _ORDER)))
+    return np.asarray(values / np.sqrt(comb(2 * order, order)))
 
 
 def noise_over_time(values: Floats, rate_hz: float) -> Floats:

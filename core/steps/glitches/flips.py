@@ -5,7 +5,7 @@ gradually, and a hit changes the velocity and not the pose, so mending those lea
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...analysis.analysis import Analysis
 from ...analysis.noise import degrees_of, stride_of
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...faults import SHORTEST_S, certainty_of, finding_in
 from ...motion.motion import Motion
 from ...motion.rotations import IDENTITY, continuous, inverse, lengths, multiply, normalised
@@ -21,7 +21,7 @@ from ...safeguards import bones_of
 from .glitch import Glitch, bridge
 
 _LEAP_DEG, _LEAP_CM = 15.0, 6.0  # the least that is named
-_BRIEF_FRAMES, _CONTEXT_FRAMES = 3, 3  # at 30 fps
+_BRIEF_FRAMES, _CONTEXT_FRAMES, _USUAL_FRAMES = 3, 3, 30
 # How many times the least leap it must be, and the share of the jerk that may be left, for a flip to be sure.
 _ANYWHERE, _IN_A_STEADY_TAKE, _IN_A_NOISY_TAKE = (1.7, 0.08), (2.0, 0.3), (1.1, 0.5)
 _EVENTFUL = 2.5  # times its usual jerk: the rest of the body does something sudden too
@@ -36,20 +36,21 @@ class _Channel(NamedTuple):
 
 
 def brief_flips(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s: float) -> Iterator[Glitch]:
-    """Those of up to a tenth of a second, which are bridged."""
-    stride, jerks_of = stride_of(motion.rate_hz), cache(lambda bone: lengths(np.diff(degrees_of(motion, bone), 3, 0)))
-    for channel in _channels(take, motion, bones):
-        jerks, taken = np.diff(channel.values, 3, axis=0), np.zeros(len(motion.quats), dtype=bool)
-        if not len(rows := np.flatnonzero(lengths(jerks) > 1.5 / stride**2)):
-            continue
-        tries = [each for count in range(1, _BRIEF_FRAMES * stride + 1) for each in _strays(jerks, rows, count, stride)]
-        for left, size, first, past in sorted(tries):
-            if taken[max(first - stride, 0) : past + stride].any():
-                continue
-            taken[first:past], levels = True, [_ANYWHERE, *[_IN_A_NOISY_TAKE] * take.noise.is_sure]
-            if _is_steady(take, channel.bone, slice(max(first - 3, 0), past), jerks_of):
-                levels.append(_IN_A_STEADY_TAKE)
-            yield from _glitch(take, channel, slice(first, past), size, left, levels, bridge)
+    """Those of a few frames, which are bridged."""
+    taken = np.zeros((*motion.quats.shape[:2], 2), dtype=bool)
+    # In a take that was resampled from a lower rate, a leap takes several frames.
+    for stride in sorted({1, stride_of(motion.rate_hz)}):
+        jerks_of = cache(partial(_jerks_deg, motion, stride))
+        for channel in _channels(take, motion, bones):
+            for left, size, first, past in sorted(_strays(np.diff(channel.values[::stride], 3, axis=0))):
+                frames = slice((first - 1) * stride + 1, past * stride)
+                if taken[frames.start - 1 : frames.stop + 1, channel.bone, int(channel.is_rotation)].any():
+                    continue
+                levels = [_ANYWHERE, *[_IN_A_NOISY_TAKE] * take.noise.is_sure]
+                levels += [_IN_A_STEADY_TAKE] * _is_steady(take, channel.bone, slice(first - 3, past), jerks_of)
+                for glitch in _glitch(take, channel, frames, size, left, levels, bridge):
+                    taken[frames, channel.bone, int(channel.is_rotation)] = True
+                    yield glitch
 
 
 def long_flips(take: Analysis, motion: Motion, bones: Sequence[int], longest_s: float) -> Iterator[Glitch]:
@@ -62,7 +63,7 @@ def long_flips(take: Analysis, motion: Motion, bones: Sequence[int], longest_s: 
         is_leap = (sizes[1:-1] > 1) & (sizes[1:-1] > 1.4 * np.maximum(sizes[:-2], sizes[2:]))
         free_from, leaps = 0, (np.flatnonzero(is_leap) + 3).tolist()  # the frames that are leapt to
         for first, past in pairwise(leaps):
-            if first >= free_from and _BRIEF_FRAMES * stride < past - first <= longest_s * motion.rate_hz:
+            if first >= free_from and _BRIEF_FRAMES < past - first <= longest_s * motion.rate_hz:
                 size, left = (
                     float(sizes[[first - 2, past - 2]].min()),
                     _left_by_rejoining(channel, motion, first, past, stride),
@@ -80,25 +81,29 @@ def _channels(take: Analysis, motion: Motion, bones: Sequence[int]) -> Iterator[
             yield _Channel(bone, False, 100 * motion.offsets_m[:, bone] / (_LEAP_CM * take.scale))
 
 
-def _strays(jerks: Floats, rows: Ints, count: int, stride: int) -> Iterator[tuple[float, float, int, int]]:
-    """Of the stretches of `count` frames beside these rows, those that lie off the path to one side.
+def _strays(jerks: Floats) -> Iterator[tuple[float, float, int, int]]:
+    """The brief stretches that lie off the path to one side, by the (frames - 3, columns) third differences.
 
     Each is the share of the jerk that bridging it leaves, how far off it lies, and its first frame and the one past it.
     """
-    context = _CONTEXT_FRAMES * stride
-    firsts = np.unique(rows[:, None] + np.arange(-count + 1, 4))
-    firsts = firsts[(firsts >= 3) & (firsts + count <= len(jerks))]
-    effects = np.diff(np.eye(count + 6)[:, 3:-3], 3, axis=0)  # of each of its frames on the jerks that it touches
-    own = jerks[firsts[:, None] + np.arange(-3, count)]
-    strays = np.linalg.pinv(effects) @ own
-    energies = np.r_[0.0, np.cumsum(lengths(jerks) ** 2)]
-    around = energies[(firsts + count + context).clip(max=len(jerks))] - energies[(firsts - 3 - context).clip(0)]
-    lefts = np.sqrt(np.maximum(1 - np.sum((effects @ strays) ** 2, axis=(1, 2)) / around, 0.0))
-    way = normalised(strays.sum(axis=1) + 1e-12)
-    sizes = np.sort(np.einsum("nfc,nc->nf", strays, way), axis=1)
-    is_stray = (sizes[:, -1] > 1) & (sizes[:, 0] > sizes[:, -1] / (2 * stride**2)) & (lefts < 0.7)
-    for index in np.flatnonzero(is_stray):
-        yield float(lefts[index]), float(sizes[index, -1]), int(firsts[index]), int(firsts[index] + count)
+    rows, energies = np.flatnonzero((sizes := lengths(jerks)) > 1.5), np.r_[0.0, np.cumsum(sizes**2)]
+    for count in range(1, _BRIEF_FRAMES + 1) if len(rows) else ():
+        firsts = np.unique(rows[:, None] + np.arange(1 - count, 4))
+        firsts = firsts[(firsts >= 3) & (firsts + count <= len(jerks))]
+        effects = np.diff(np.eye(count + 6)[:, 3:-3], 3, axis=0)  # of each of its frames on the jerks that it touches
+        strays = np.linalg.pinv(effects) @ jerks[firsts[:, None] + np.arange(-3, count)]
+        ends = np.clip([firsts - 3 - _CONTEXT_FRAMES, firsts + count + _CONTEXT_FRAMES], 0, len(jerks))
+        lefts = np.sqrt(
+            np.maximum(1 - np.sum((effects @ strays) ** 2, axis=(1, 2)) / np.diff(energies[ends].T)[:, 0], 0)
+        )
+        along = np.einsum("nfc,nc->nf", strays, normalised(strays.sum(axis=1) + 1e-12))
+        farthest = along.max(axis=1)
+        for k in np.flatnonzero((farthest > 1) & (along.min(axis=1) > farthest / 2) & (lefts < 0.7)):
+            yield float(lefts[k]), float(farthest[k]), int(firsts[k]), int(firsts[k] + count)
+
+
+def _jerks_deg(motion: Motion, stride: int, bone: int) -> Floats:
+    return lengths(np.diff(degrees_of(motion, bone)[::stride], 3, axis=0))
 
 
 def _is_steady(take: Analysis, bone: int, rows: slice, jerks_of: Callable[[int], Floats]) -> bool:
@@ -107,7 +112,7 @@ def _is_steady(take: Analysis, bone: int, rows: slice, jerks_of: Callable[[int],
         return False
     own = bones_of(take, take.part_of(bone))
     jerks = sum((jerks_of(each) for each in take.parts.values() if each not in own), 0 * jerks_of(bone))
-    around = jerks[max(rows.start - round(take.motion.rate_hz), 0) : rows.stop + round(take.motion.rate_hz)]
+    around = jerks[max(rows.start - _USUAL_FRAMES, 0) : rows.stop + _USUAL_FRAMES]
     return bool(jerks[rows].mean() <= _EVENTFUL * np.median(around))
 
 

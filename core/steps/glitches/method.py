@@ -16,7 +16,7 @@ _ONE_BURST_S = 0.3
 
 def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
     """The gaps, swapped sides, frozen frames and flips. Those of a kind that crowd in one part are one finding."""
-    return _merged(_mended(take, inputs, lambda each: inputs.in_full or each.certainty >= SURE)[1])
+    return _merged(_mended(take, inputs, lambda each: _is_fault(each, inputs))[1])
 
 
 def apply(take: Analysis, inputs: Inputs) -> Treatment:
@@ -26,7 +26,15 @@ def apply(take: Analysis, inputs: Inputs) -> Treatment:
     faults: dict[tuple[str, str], list[Finding]] = {}
     for fault in inputs.faults:
         faults.setdefault((fault.kind, fault.part), []).append(fault)
-    return Treatment(_mended(take, inputs, lambda e: any(map(e.is_like, faults.get((e.kind, e.part), ()))))[0])
+
+    def is_wanted(each: Finding) -> bool:
+        return _is_fault(each, inputs) and any(map(each.is_like, faults.get((each.kind, each.part), ())))
+
+    return Treatment(_mended(take, inputs, is_wanted)[0])
+
+
+def _is_fault(finding: Finding, inputs: Inputs) -> bool:
+    return inputs.in_full or finding.certainty >= SURE
 
 
 def _mended(take: Analysis, inputs: Inputs, is_wanted: Callable[[Finding], bool]) -> tuple[Motion, list[Finding]]:

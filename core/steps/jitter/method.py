@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...analysis.analysis import Analysis
-from ...analysis.noise import BODY_DEG, brevity, degrees_of, fewest_frames, noise_over_time, repeats
+from ...analysis.noise import BODY_DEG, degrees_of, doubt_of, fewest_frames, noise_over_time
 from ...arrays import Floats
 from ...faults import SHORTEST_S, certainty_of, finding_in, shares_of, spans_over
 from ...motion.motion import Motion
@@ -28,14 +28,17 @@ def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
         raise CannotJudge("Jitter, as the take is too short to tell it from motion.")
     turning, shifting = _moving(take, inputs)
     degrees = {bone: degrees_of(motion, bone) for bone in turning}
-    findings = _trembling(take, "body", take.noise.usual_deg, [*degrees.values()], BODY_DEG, "°") if turning else []
+    main = [degrees[bone] for bone in turning if bone in take.parts.values()] or [*degrees.values()]
+    findings = _trembling(take, "body", take.noise.usual_deg, main, BODY_DEG, "°") if main else []
     is_unexplained = shares_of(take, [each for each in findings if each.certainty >= SURE]) == 0
     if not is_unexplained.any():
         return findings
-    for part in dict.fromkeys(map(take.part_of, turning)):
-        own = [bone for bone in turning if take.part_of(bone) == part]
-        worst_deg = np.max([noise_over_time(degrees[bone], motion.rate_hz) for bone in own], axis=0) * is_unexplained
-        findings += _trembling(take, part, worst_deg, [degrees[bone] for bone in own], _BONE_DEG, "°")
+    worst: dict[str, list[Finding]] = {}  # a hand is judged by the worst of its fingers
+    for bone, own in degrees.items():
+        noise_deg, part = noise_over_time(own, motion.rate_hz) * is_unexplained, take.part_of(bone)
+        found = _trembling(take, part, noise_deg, [own], _BONE_DEG, "°")
+        worst[part] = max(worst.get(part, []), found, key=lambda every: sum(e.size * e.certainty for e in every))
+    findings += [each for own in worst.values() for each in own]
     if shifting:
         path_mm = 1000 * take.root_m / take.scale
         noise_mm = noise_over_time(path_mm, motion.rate_hz) * is_unexplained
@@ -82,9 +85,9 @@ def _trembling(
 ) -> list[Finding]:
     rate_hz, findings = take.motion.rate_hz, []
     for first, past in spans_over(noise, levels[0], rate_hz, SHORTEST_S).tolist():
-        size, times = float(np.median(noise[first:past])), brevity((past - first) / rate_hz)
-        if size > levels[0] * times and not repeats((each[first:past] for each in values), rate_hz):
-            more = {"certainty": certainty_of((size, levels[1] * times)), "tolerance": levels[0]}
+        size, doubt = float(np.median(noise[first:past])), doubt_of([each[first:past] for each in values], rate_hz)
+        if size > levels[0] * doubt:
+            more = {"certainty": certainty_of((size, levels[1] * doubt)), "tolerance": levels[0]}
             findings.append(finding_in(take, slice(first, past), _KIND, part, size, unit, **more))
     return findings
 
