@@ -56,7 +56,7 @@ class Analysis:
     @cached_property
     def footing(self) -> Footing:
         """The feet, the floor, and when each foot bears weight and is planted, with the animator's edits."""
-        return find_footing(self.motion, self.parts, self.contact_rules, self.start_s)
+        return find_footing(self.motion, self.parts, self.contact_rules, self.start_s, was_noisy=self.was_noisy)
 
     @cached_property
     def stances(self) -> list[Stance]:
@@ -108,7 +108,9 @@ class Analysis:
         if motion is self.motion:
             return self
         legs = motion.skeleton.with_ancestors(joint for part, joint in self.parts.items() if part.startswith("foot"))
-        has_same_footing = "footing" in vars(self) and not motion.changed_joints(self.motion) & set(legs)
+        has_same_footing = (
+            "footing" in vars(self) and not was_noisy and not motion.changed_joints(self.motion) & set(legs)
+        )
         kept = ["rest_anatomy", *["anatomy"] * (not is_realigned), *["footing"] * has_same_footing]
         return self._sharing(kept, replace(self, motion=motion, was_noisy=was_noisy or self.was_noisy, missing=None))
 

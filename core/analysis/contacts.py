@@ -11,16 +11,15 @@ from ..conventions import CONTACT_SPEED_M_S
 from ..motion.motion import Motion
 from ..motion.parts import Parts, root_of
 from ..motion.rotations import small_rotvecs, transposed
-from ..motion.signals import blurred, smoothstep, stretches
+from ..motion.signals import blurred, stretches
+from .bearing import bearing_of, noisy_bearing_of
 from .feet import BALL, BLUR_S, HEEL, Foot, floor_under_m, foot_of, velocities_m_s
 from .travel import ground_velocities_m_s, travel_m
 
 _NEAR_FLOOR_M = 0.05
-_ABOVE_LOWEST_M, _ABOVE_FLOOR_M, _LIFTING_M_S = (0.035, 0.01), (0.08, 0.04), (0.5, 0.2)  # from no support to full
 _SHORTEST_S, _SHORTEST_ALOFT_S = 0.08, 0.25  # off the floor, as on a stair, it must outlast the top of a jump
 _FASTEST_FLAT_RAD_S = 0.7  # faster, the foot is pivoting or rolling on one of its points
 _ON_THE_SPOT_M, _TREADMILL_M_S, _SLOW_TREADMILL_M_S = 0.3, 0.4, 0.15  # the slow one must keep its direction
-_SKIMMING_M_S, _GROUND_HZ = (0.6, 0.3), 0.8
 
 
 @dataclass(frozen=True)
@@ -49,9 +48,7 @@ class Footing:
     is_on_the_spot: bool = False  # the ground passes under the figure, as on a treadmill
     is_lying: bool = False  # it never stands
     floor_m: Floats = field(default_factory=lambda: np.zeros(0))  # (frames,): the level that a ball comes down to
-    ground_m_s: Floats = field(
-        default_factory=lambda: np.zeros((0, 2))
-    )  # (frames, 2): how all that bears weight slides
+    ground_m_s: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # how all that bears weight slides
     soles_m: Mapping[str, Floats] = field(default_factory=dict)  # the height of the sole under heel and ball
 
     @property
@@ -68,7 +65,9 @@ class Footing:
         return travel_m(ground_velocities_m_s(points_m, support, rate_hz), rate_hz)
 
 
-def find_footing(motion: Motion, parts: Parts, rules: ContactRules, start_s: float = 0.0) -> Footing:
+def find_footing(
+    motion: Motion, parts: Parts, rules: ContactRules, start_s: float = 0.0, *, was_noisy: bool = False
+) -> Footing:
     """Where each foot bears weight and is planted. `start_s` is where `motion` begins on the edits' clock."""
     feet = {name: foot_of(motion, parts[name]) for name in ("foot.L", "foot.R") if name in parts}
     if not feet or len(motion.quats) < 3:
@@ -79,7 +78,10 @@ def find_footing(motion: Motion, parts: Parts, rules: ContactRules, start_s: flo
     legs_m = np.array([root_m - foot.points_m[:, HEEL] for foot in both])
     is_lying = np.percentile((legs_m[..., 2] / np.linalg.norm(legs_m, axis=-1).clip(1e-9)).max(axis=0), 95) < 0.6
     floor_m, soles_m = floor_under_m(both, rate_hz)
-    weights, ground_m_s = _bearing(both, np.hstack(soles_m) - floor_m[:, None], rate_hz)
+    if was_noisy:
+        weights, ground_m_s = noisy_bearing_of(both, np.hstack(soles_m), floor_m, root_m, rate_hz)
+    else:
+        weights, ground_m_s = bearing_of(both, np.hstack(soles_m) - floor_m[:, None], rate_hz)
     is_on_the_spot = np.ptp(root_m[:, :2], axis=0).max() < _ON_THE_SPOT_M and (
         np.median(np.linalg.norm(ground_m_s, axis=1)) > _TREADMILL_M_S
         or np.linalg.norm(np.median(ground_m_s, axis=0)) > _SLOW_TREADMILL_M_S
@@ -92,26 +94,6 @@ def find_footing(motion: Motion, parts: Parts, rules: ContactRules, start_s: flo
         support[name] = own_weights * with_edits(np.ones_like(found[name]), edits, times_s)
     postures = (bool(is_on_the_spot), bool(is_lying))
     return Footing(feet, support, found, planted, *postures, floor_m, ground_m_s, dict(zip(feet, soles_m, strict=True)))
-
-
-def _bearing(feet: Sequence[Foot], heights_m: Floats, rate_hz: float) -> tuple[Floats, Floats]:
-    """The support of each point, and the ground's velocity. A foot that skims the floor does not move as that does."""
-    points_m, own_m_s = np.hstack([f.points_m for f in feet]), np.hstack([velocities_m_s(f, rate_hz) for f in feet])
-    low = support_weights(heights_m, own_m_s[..., 2])
-    speeds_m_s = np.linalg.norm(own_m_s[..., :2], axis=-1)
-    slowest_m_s = np.where(low > 0.2, speeds_m_s, np.inf).min(axis=1, keepdims=True)
-    ground_m_s = ground_velocities_m_s(
-        points_m, low * smoothstep(speeds_m_s - slowest_m_s, *_SKIMMING_M_S), rate_hz, _GROUND_HZ
-    )
-    ground_m_s = np.vstack([ground_m_s, ground_m_s[-1]])
-    strays_m_s = np.linalg.norm(own_m_s[..., :2] - ground_m_s[:, None], axis=-1)
-    return low * smoothstep(strays_m_s, *_SKIMMING_M_S), ground_m_s
-
-
-def support_weights(heights_m: Floats, rising_m_s: Floats | float = 0.0) -> Floats:
-    """How surely each point bears weight, from its (frames, points) height above the floor and vertical speed."""
-    is_lowest = smoothstep(heights_m - heights_m.min(axis=1, keepdims=True), *_ABOVE_LOWEST_M)
-    return is_lowest * smoothstep(heights_m, *_ABOVE_FLOOR_M) * smoothstep(np.abs(rising_m_s), *_LIFTING_M_S)
 
 
 def find_contacts(foot: Foot, others: Sequence[Foot], rate_hz: float, speed_m_s: float) -> Bools:

@@ -49,14 +49,17 @@ def floor_under_m(feet: Sequence[Foot], rate_hz: float) -> tuple[Floats, list[Fl
     The floor is the feet's lower envelope, bridged over jumps, so it follows stairs and a take that floats or sinks.
     Both are given at the level of the ball's joint.
     """
-
-    def envelope_m(heights_m: Floats) -> Floats:
-        size = 2 * round(LONGEST_FLIGHT_S * rate_hz / 2) + 1
-        return np.asarray(scipy.ndimage.grey_opening(heights_m.min(axis=1), size, mode="reflect"))
-
-    rough_m = envelope_m(np.column_stack([foot.points_m[:, BALL, 2] for foot in feet]))[:, None]
+    rough_m = lower_envelope_m(np.column_stack([f.points_m[:, BALL, 2] for f in feet]), LONGEST_FLIGHT_S, rate_hz)[
+        :, None
+    ]
     soles_m: list[Floats] = [f.points_m[..., 2] - np.percentile(f.points_m[..., 2] - rough_m, 10, axis=0) for f in feet]
-    return envelope_m(np.hstack(soles_m)), soles_m
+    return lower_envelope_m(np.hstack(soles_m), LONGEST_FLIGHT_S, rate_hz), soles_m
+
+
+def lower_envelope_m(heights_m: Floats, bridge_s: float, rate_hz: float) -> Floats:
+    """The lowest of the (frames, points) heights, with every rise that is briefer than `bridge_s` cut off."""
+    size = 2 * round(bridge_s * rate_hz / 2) + 1
+    return np.asarray(scipy.ndimage.grey_opening(heights_m.min(axis=1), size, mode="reflect"))
 
 
 def velocities_m_s(foot: Foot, rate_hz: float) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from ..analysis.contacts import support_weights
+from ..analysis.bearing import support_weights
 from ..analysis.feet import foot_of
 from ..analysis.travel import ground_velocities_m_s, travel_m
 from ..arrays import Bools, Floats

@@ -30,6 +30,7 @@ class Heights(NamedTuple):
     levels_m: Floats  # what stairs and slopes explain, from the level on which the take begins
     floating_m: Floats  # the smooth rest
     steadiness: float  # below 1, the feet rise and sink while they stand, which no uneven ground explains
+    of_stances_m: Floats  # (stances,): the level that each is on
 
 
 def standing(take: Analysis) -> Floats:
@@ -88,7 +89,17 @@ def floor_heights(take: Analysis) -> Heights:
     as_floating = sum(np.var(z - floating_m[s.frames]) * len(z) for s, z in zip(take.stances, own_m, strict=True))
     as_uneven = sum(np.var(z) * len(z) for z in own_m)
     steadiness = float((as_floating + 1e-9) / (as_uneven + 1e-9))
-    return Heights(np.interp(np.arange(count), spans.mean(axis=1), levels_m), floating_m, steadiness)
+    return Heights(np.interp(np.arange(count), spans.mean(axis=1), levels_m), floating_m, steadiness, levels_m)
+
+
+def heights_above_floor_m(take: Analysis) -> dict[str, Floats]:
+    """By foot: (frames, 2) how far the sole under heel and ball is above the level of its own stance."""
+    heights, spans, above_m = floor_heights(take), footfalls(take)[0], {}
+    for foot, soles_m in take.footing.soles_m.items():
+        if own := [index for index, each in enumerate(take.stances) if each.foot == foot]:
+            levels_m = np.interp(np.arange(len(soles_m)), spans[own].ravel(), heights.of_stances_m[own].repeat(2))
+            above_m[foot] = soles_m - (levels_m + heights.floating_m)[:, None]
+    return above_m
 
 
 def footfalls(take: Analysis) -> tuple[Floats, Floats]:

@@ -1,7 +1,6 @@
 """Mends the root first, as far as it is at fault, and then plants the feet, so that they neither slide nor sink."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,13 +14,14 @@ from ...motion.motion import Motion
 from ...step import SURE, Chapter, Finding, Inputs, Treatment
 from . import root
 from .diagnosis import DELIBERATE_M, FLOATING, OFF_ZERO, SKATING, SLIDE, footing_findings
+from .ground import heights_above_floor_m, skating_of
 from .legs import with_feet_at
 from .planting import planted, steadied
 from .report import FeetFinding, feet_data, feet_section, found_contacts, measured
+from .settling import settled
 
 CHAPTER = Chapter(feet_data, found=found_contacts, evidence=feet_section)
 
-_ROUGH_SPEED_M_S = 1.0  # in a rough take, a planted foot seems to move this fast
 _GENTLE_M = {SURE: 0.04, 0.83: 0.075}  # by certainty: how far a foot is moved in a take that is otherwise sound
 _LYING = "The figure never stands, so its feet were left alone: if this BVH has Z up, import it so (--up z)."
 _ON_THE_SPOT = (
@@ -42,10 +42,9 @@ def apply(take: Analysis, inputs: Inputs) -> Treatment:
         notes = (_LYING,) * (footing.is_lying and inputs.in_full)
         return Treatment(take.motion, notes=notes, details=FeetFinding())
     take, is_rough = _with_root_mended(take, inputs) if held else (take, False)
-    rules = take.contact_rules
-    if is_rough:
-        take = replace(take, contact_rules=rules._replace(speed_m_s=max(rules.speed_m_s, _ROUGH_SPEED_M_S)))
-    contacts = {name: _to_pin(take, name, inputs, is_rough=is_rough) for name in held}
+    if is_rough and take.stances:
+        take = take.after(_settled(take, held))
+    contacts = {name: _to_pin(take, name, in_full=inputs.in_full) for name in held}
     ankles = {
         name: planted(take.footing.feet[name], own, take.motion.rate_hz) for name, own in contacts.items() if own.any()
     }
@@ -79,17 +78,29 @@ def _with_root_mended(take: Analysis, inputs: Inputs) -> tuple[Analysis, bool]:
     return take, is_rough
 
 
-def _to_pin(take: Analysis, foot: str, inputs: Inputs, *, is_rough: bool) -> Bools:
-    """(frames, 2): where heel and ball are to be held. The animator's own contacts always are."""
+def _settled(take: Analysis, held: Collection[str]) -> Motion:
+    """Every foot that bears weight is held, but in a slide that is long enough to be meant."""
+    footing, ankles = take.footing, {}
+    for name, heights_m in heights_above_floor_m(take).items():
+        is_held = _is_on_its_foot(take, name) & ~skating_of(take).is_on_the_spot
+        for stance in take.stances:
+            is_held[stance.frames] &= stance.foot != name or stance.slide_m < DELIBERATE_M * take.scale
+        if name in held and is_held.any():
+            support = footing.support[name] * is_held[:, None]
+            ankles[name] = settled(footing.feet[name], support, heights_m, take.scale, take.motion.rate_hz)
+    return _with_ankles(take, ankles, may_bob=False)
+
+
+def _to_pin(take: Analysis, foot: str, *, in_full: bool) -> Bools:
+    """(frames, 2): where heel and ball are to be locked. The animator's own contacts always are."""
     contacts, edits = take.footing.planted[foot], [each for each in take.contact_rules.edits if each.foot == foot]
     by_hand = with_edits(np.zeros_like(contacts), edits, take.start_s + take.motion.times_s).any(axis=1)
-    is_wanted = np.full(len(contacts), inputs.in_full or is_rough)
-    if is_rough:
-        for stance in take.stances:
-            is_wanted[stance.frames] &= stance.foot != foot or stance.slide_m < DELIBERATE_M * take.scale
-    if (knee := foot.replace("foot", "shin")) in take.resting:  # then that holds the leg, and the foot follows it
-        is_wanted &= ~take.resting[knee]
-    return np.asarray(contacts & (is_wanted | by_hand)[:, None])
+    return np.asarray(contacts & (in_full & _is_on_its_foot(take, foot) | by_hand)[:, None])
+
+
+def _is_on_its_foot(take: Analysis, foot: str) -> Bools:
+    """Else the knee is on the floor. Then that holds the leg, and the foot follows it."""
+    return ~take.resting.get(foot.replace("foot", "shin"), np.zeros(len(take.motion.quats), dtype=bool))
 
 
 def _steadied(take: Analysis, slides: Collection[Finding]) -> Motion:
