@@ -11,9 +11,10 @@ from ...arrays import Floats
 from ...faults import SHORTEST_S, certainty_of, finding_in, shares_of, spans_over
 from ...step import SURE, CannotJudge, Finding
 from .flight import flight_findings
-from .ground import SKATING_M_S, floor_heights, floor_tilt_rad, is_borne, skating_of, standing
+from .ground import SKATING_M_S, floor_heights, floor_tilt_rad, is_borne, is_rootless, skating_of, standing
 
 SKATING, FLOATING, TILT, OFF_ZERO, SLIDE = "skating", "floating", "tilted floor", "floor off zero", "foot slide"
+ROOTLESS = "missing root motion"
 BALL_HEIGHT_M = 0.02  # of an adult's toe joint above the sole
 
 _SLIDE_M, DELIBERATE_M, _FLOATING_M, _OFF_ZERO_M = 0.05, 0.2, 0.05, 0.08  # for an adult; optical takes reach these
@@ -30,8 +31,11 @@ def footing_findings(take: Analysis, feet: Collection[str]) -> list[Finding]:
         raise CannotJudge("Sliding feet, as the figure never stands. If this BVH has Z up, import it so (--up z).")
     if not standing(take).any():
         raise CannotJudge("Sliding feet, as no foot bears the body's weight for long enough.")
-    skating = skating_of(take)
-    if skating.is_on_the_spot.mean() > _MOSTLY:
+    if is_rootless(take):
+        rise_cm = 100 * np.ptp(np.hstack([*take.footing.soles_m.values()]).min(axis=1))
+        more = {"certainty": 0.9, "tolerance": min(100 * _FLOATING_M * take.scale, rise_cm + 1e-6)}
+        return [finding_in(take, slice(None), ROOTLESS, "root", rise_cm, "cm", **more)]
+    if (skating := skating_of(take)).is_mostly_on_the_spot:
         raise CannotJudge(
             "Sliding feet, as the take plays on the spot. Root Path can make it travel (--root-path rebuild)."
         )
@@ -45,6 +49,15 @@ def footing_findings(take: Analysis, feet: Collection[str]) -> list[Finding]:
     stances = [each for each in take.stances if each.foot in feet and is_judged[each.frames].mean() > 0.5]
     is_rough |= bool(sure)
     return [*of_root, *_slides(take, stances, is_rough=is_rough), *flight_findings(take, is_rough=is_rough)]
+
+
+def root_faults(take: Analysis) -> list[Finding]:
+    """The sure faults of the root and the floor, in a take that is known to be rough."""
+    if not standing(take).any():
+        return []
+    skating = skating_of(take)
+    findings = _skating(take, skating.shares, skating.stride_error) + _floor(take, is_rough=True)
+    return [each for each in findings if each.certainty >= SURE]
 
 
 def _skating(take: Analysis, shares: Floats, stride_error: float) -> list[Finding]:

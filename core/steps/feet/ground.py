@@ -15,6 +15,7 @@ from ...motion.signals import moving_mean, smoothed, stretches
 _WINDOW_S = 4.0
 SKATING_M_S, _OF_SPEED = 0.1, 0.01  # a sound take's ground is slower than the one plus that share of its travel
 _LEAST_TRAVEL = 0.25  # of the ground's. With less, the take is meant to play on the spot
+_MOSTLY_ON_THE_SPOT, _TREADMILL_M_S = 0.6, 0.3
 _LEAST_STANDING = 0.25  # of the time: even a sprinter is on the ground for longer
 _IN_STEP = 0.6  # the share of the slide's variance that a wrong stride must explain
 _FLOATING_HZ = 0.8
@@ -53,6 +54,19 @@ class Skating(NamedTuple):
     shares: Floats  # of the time on the feet in which all that bears weight slides
     is_on_the_spot: Bools  # it slides because the root is not meant to travel
     stride_error: float  # the share of the root's travel that the feet never make, if that is so throughout
+
+    @property
+    def is_mostly_on_the_spot(self) -> bool:
+        """Whether the take as a whole is meant to play on the spot."""
+        return bool(self.is_on_the_spot.mean() > _MOSTLY_ON_THE_SPOT)
+
+
+def is_rootless(take: Analysis) -> bool:
+    """Whether it is a noisy capture of poses alone, hung from a fixed pelvis, and no run on the spot."""
+    if not take.was_noisy or np.ptp(take.root_m, axis=0).max() > 1e-3:
+        return False
+    usual_m_s = moving_mean(take.footing.ground_m_s, take.footing.bearing, _WINDOW_S, take.motion.rate_hz)
+    return bool(np.median(np.linalg.norm(usual_m_s, axis=1)) < _TREADMILL_M_S * take.scale)
 
 
 def skating_of(take: Analysis) -> Skating:

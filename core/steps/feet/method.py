@@ -13,7 +13,7 @@ from ...motion.kinematics import Track
 from ...motion.motion import Motion
 from ...step import SURE, Chapter, Finding, Inputs, Treatment
 from . import root
-from .diagnosis import DELIBERATE_M, FLOATING, OFF_ZERO, SKATING, SLIDE, footing_findings
+from .diagnosis import DELIBERATE_M, FLOATING, OFF_ZERO, ROOTLESS, SKATING, SLIDE, footing_findings, root_faults
 from .ground import heights_above_floor_m, skating_of
 from .legs import with_feet_at
 from .planting import planted, steadied
@@ -66,11 +66,14 @@ def _with_root_mended(take: Analysis, inputs: Inputs) -> tuple[Analysis, bool]:
     """Also whether it is a rough take, in which no foot can be trusted to have stood still."""
     settings, faults = inputs.settings, [each for each in inputs.faults if each.part == "root"]
     is_rough = take.was_noisy or any(each.kind in (SKATING, FLOATING) for each in faults)
+    if settings.root_path == "auto" and any(each.kind == ROOTLESS for each in faults):
+        take = root.travelling(take)
+        faults = root_faults(take)
     if settings.root_path == "rebuild":
         take = root.travelling(take)
     elif settings.root_path == "auto":
         take = root.mended(take, faults)
-        if is_rough and take.stances:
+        if is_rough and take.stances and not skating_of(take).is_mostly_on_the_spot:
             take = root.with_true_flights(take, inputs.rejected)
     is_off_zero = settings.root_path == "auto" and any(e.kind == OFF_ZERO and e.certainty >= SURE for e in faults)
     if settings.floor == "zero" or (settings.floor == "auto" and is_off_zero):
