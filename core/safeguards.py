@@ -16,7 +16,7 @@ from .motion.rotations import continuous, normalised
 from .step import Finding
 
 _SEAM_S = 0.3  # at either end of a loop, over which its seam is closed
-_SUNK_M, _DISPLACED_M = 0.01, 0.03
+_SUNK_M, _DISPLACED_M, _CLIMB_M = 0.01, 0.03, 0.05
 
 
 def bones_of(take: Analysis, part: str) -> list[int]:
@@ -69,10 +69,11 @@ def with_seam_closed(source: Motion, treated: Motion, *, keeps_travel: bool = Fa
             quats[:, joint] = normalised(new + ramps @ _seam_errors(old, new, np.sign(old[0] @ old[-1]) or 1.0))
         if (offsets_m[:, joint] != source.offsets_m[:, joint]).any():
             errors_m, offsets_m = _seam_errors(source.offsets_m[:, joint], offsets_m[:, joint]), offsets_m.copy("K")
-            if keeps_travel:  # only the gap's vertical part is an error
+            if keeps_travel:  # only the gap's vertical part is an error, unless a climb has been levelled
                 parent = source.skeleton.parents[joint]
                 up = source.world_at_frames([parent])[parent].rotations[0, 2] if parent >= 0 else np.eye(3)[2]
-                errors_m[[0, 2]] = np.outer(errors_m[[0, 2]] @ up, up)
+                old_m, new_m = (abs((e.offsets_m[-1, joint] - e.offsets_m[0, joint]) @ up) for e in (source, treated))
+                errors_m[[0, 2]] = np.outer(errors_m[[0, 2]] @ up, up) * (old_m < max(new_m, _CLIMB_M))
             offsets_m[:, joint] += ramps @ errors_m
     return replace(treated, quats=quats, offsets_m=offsets_m)
 

@@ -1,11 +1,12 @@
-"""Builds the synthetic demo and corrects it as any other take."""
+"""Builds the synthetic demo, a runner with sensors and a rough take of the same run, and corrects them as any other."""
 
 import bpy
 import numpy as np
 
 from ..core.demo.performance import performance
-from ..core.demo.recording import captured, random_calibration, recorded
+from ..core.demo.recording import captured, random_calibration, recorded, roughened
 from ..core.motion.keys import Timeline
+from ..core.motion.motion import Motion
 from ..core.motion.parts import find_parts
 from ..core.motion.signals import lowpass
 from ..core.progress import finish
@@ -17,10 +18,13 @@ from .correction import jobs
 from .datablocks import stage
 from .exchange.importing import set_fps
 from .review.revising import latest_report
+from .stored.selection import MAIN_RIG
 from .stored.sensors import add_sensor
 from .tissue import simulating as tissue
+from .tissue import twins
 
 _FPS, _SENSOR_RATE_HZ = 60, 400
+_ROUGH_FPS, _ROUGH_DETAIL_HZ, _APART_M = 30, 12.0, 1.7
 _LEVERS_M = {"pelvis": (0.0, 0.115, 0.03), "foot.L": (0.0, -0.08, 0.015), "foot.R": (0.0, -0.08, 0.015)}
 
 
@@ -30,17 +34,26 @@ def build_demo(scene: bpy.types.Scene) -> Report:
     take, timeline = captured(truth, _FPS), Timeline(1, _FPS)
     set_fps(scene, _FPS)
     scene.frame_start, scene.frame_end, scene.sync_mode = 1, len(take.quats), "FRAME_DROP"
+    rough = _add_rough_take(truth, scene)
     armature = build_take("Synthetic runner", take, timeline)
+    scene[MAIN_RIG] = armature.name
     armature.data.display_type = "STICK"
     for name, value in BUILDS["heavy"].items():
         setattr(armature.truetake.tissue, name, value)
     tissue.give_body(armature, scene)
     stage.add_track(-take.offsets_m[-1, 0, 1])
     stage.add_light(scene)
-    watched_m = lowpass(take.offsets_m[:, 0] * [0, 1, 0], 0.8, _FPS, order=2) + np.array([0, 0, 1.1])
+    watched_m = lowpass(take.offsets_m[:, 0] * [0, 1, 0], 0.8, _FPS, order=2) + np.array([0, _APART_M, 1.2])
     stage.add_camera(
         scene, timeline.sample_frames(len(watched_m)), watched_m, "TrueTake demo: synthetic motion and sensors"
     )
+    labels = {
+        next(each for each in twins.twin_objects(rough) if each.type == "ARMATURE"): "Rough take",
+        rough: "Corrected",
+        armature: "With sensors",
+    }
+    for figure, words in labels.items():
+        stage.add_label(figure, truth.skeleton.names[0], words)
     jobs.examine(armature, scene)
     parts = find_parts(truth.skeleton)
     for part, lever_m in _LEVERS_M.items():
@@ -50,3 +63,16 @@ def build_demo(scene: bpy.types.Scene) -> Report:
     finish(jobs.correct(armature, scene))
     finish(tissue.simulate(armature, scene))
     return latest_report(armature, scene)
+
+
+def _add_rough_take(truth: Motion, scene: bpy.types.Scene) -> bpy.types.Object:
+    """Corrected, with a copy behind it that plays the source."""
+    clean = captured(truth, _ROUGH_FPS, _ROUGH_DETAIL_HZ)
+    take = roughened(clean, find_parts(truth.skeleton), np.random.default_rng(1))
+    armature = build_take("Synthetic rough take", take, Timeline(1, _FPS, _FPS / _ROUGH_FPS))
+    armature.data.display_type, armature.location.y = "STICK", _APART_M
+    bpy.context.view_layer.update()
+    tissue.give_body(armature, scene)
+    finish(jobs.correct(armature, scene))
+    twins.add_twin(armature, scene, (0.0, _APART_M, 0.0))
+    return armature

@@ -14,13 +14,17 @@ from truetake.compatibility import make_admissible
 from truetake.core.anatomy.frames import find_anatomy
 from truetake.core.demo.performance import performance
 from truetake.core.demo.recording import captured, random_calibration, recorded
+from truetake.core.motion.motion import Motion
 from truetake.core.motion.parts import find_parts
+from truetake.core.motion.posing import rotated, shifted
+from truetake.core.motion.reach import frame_of, middle_joint_m
 from truetake.core.motion.rotations import angles_between
+from truetake.core.motion.signals import smoothstep
 from truetake.core.pipeline import Job, StepPlan, correct
 from truetake.core.progress import finish
 from truetake.core.sensors.sensor import Calibration, Sensor
 from truetake.core.sensors.site import Site
-from truetake.core.steps import Settings
+from truetake.core.steps import STEPS, Settings
 
 SAMPLES = Path(os.environ.get("TRUETAKE_SAMPLES", Path(__file__).parents[2] / "shared" / "samples"))
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="set TRUETAKE_SAMPLES to the real recordings")
@@ -61,6 +65,60 @@ def corrected(sensors, edits=(), motion=None, **settings):
 
 def admissible(motion, steps, plan=None, **settings):
     return finish(make_admissible(motion, parts(), steps.split(), plan or StepPlan(), Settings(**settings)))
+
+
+def by_default(motion, off=(), missing=None, plan=None, **settings):
+    """As Correct Take with no sensor: every step automatic."""
+    steps = tuple(name for name in STEPS if name not in ("impacts", *off))
+    job = Job(motion, parts(), (), Settings(**settings), steps, automatic=frozenset(steps), missing=missing)
+    return finish(correct(replace(job, plan=plan or StepPlan())))
+
+
+def changed(correction):
+    return bool(correction.motion.changed_joints(correction.job.motion))
+
+
+def kinds(correction, status):
+    return {each.finding.kind for each in correction.outcomes if each.status == status}
+
+
+def positions_m(motion):
+    """(frames, joints, 3)."""
+    return np.stack([each.positions_m for each in motion.world_at_frames(range(motion.quats.shape[1])).values()], 1)
+
+
+@cache
+def walk(rise_m=0.0, stride_m=0.5, steps=14, fps=30):
+    """Flat feet that stand quite still for 0.72 s of every 1.2, each a stride ahead and a rise above the last."""
+    skeleton, places = truth().skeleton, np.arange(steps * round(0.6 * fps) + 1) / round(0.6 * fps)
+    step_m, count = np.array([0, -stride_m, rise_m]), len(places)
+    hips_m = (
+        np.outer(places - 0.6, step_m)
+        - [0, 0.06, 0]
+        + np.outer(0.88 - abs(rise_m) / 3 - 0.015 * np.cos(2 * np.pi * places), [0, 0, 1])
+    )
+    rest = Motion(
+        skeleton,
+        fps,
+        np.tile([1.0, 0, 0, 0], (count, len(skeleton.names), 1)),
+        np.tile(skeleton.rest_offsets_m(), (count, 1, 1)),
+    )
+    world, across = {}, np.array([1.0, 0, 0])
+    for lag, side in enumerate("LR"):
+        thigh, shin, foot = (parts()[f"{part}.{side}"] for part in ("thigh", "shin", "foot"))
+        hip_m, knee_m, ankle_m = skeleton.heads_m[[thigh, shin, foot]]
+        cycles, swing = np.divmod(places - lag, 2)
+        swing = smoothstep(swing, 1.2, 2.0)
+        end_m = ankle_m + np.outer(2 * (cycles + swing) + lag, step_m) + np.outer(np.sin(np.pi * swing), [0, 0, 0.1])
+        top_m, lengths_m = (
+            hips_m + hip_m - skeleton.heads_m[0],
+            np.linalg.norm([knee_m - hip_m, ankle_m - knee_m], axis=1),
+        )
+        middle_m = middle_joint_m(top_m, end_m, *lengths_m, np.cross(end_m - top_m, across))
+        world[thigh] = frame_of(middle_m - top_m, across) @ frame_of(knee_m - hip_m, across).T
+        world[shin] = frame_of(end_m - middle_m, across) @ frame_of(ankle_m - knee_m, across).T
+        world[foot] = np.tile(np.eye(3), (count, 1, 1))
+    return shifted(rotated(rest, world), 0, hips_m - skeleton.heads_m[0])
 
 
 def track(motion, part):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..motion.motion import Motion
 from ..motion.rotations import continuous, lengths
 from ..motion.signals import blurred
@@ -99,8 +99,13 @@ def noise_over_time(values: Floats, rate_hz: float) -> Floats:
     return np.interp(np.arange(len(values)), middles, blurred(blocks, 0.7, 1.0))
 
 
-def deviations(values: Floats, rate_hz: float) -> Floats:
-    """(columns,): the standard deviation of white noise that is as dense as each column's own below 15 Hz."""
-    stride = stride_of(rate_hz)
-    every, spaced = (np.median(np.abs(residue(values, each)), axis=0) / _MEDIAN_OF_ONE for each in (1, stride))
+def deviations(values: Floats, rate_hz: float, counts: Bools) -> Floats:
+    """(columns,): the deviation of white noise that is as dense below 15 Hz as each column's, where it counts."""
+
+    def deviation(stride: int) -> Floats:
+        own = residue(values, stride)
+        rows = np.clip(np.flatnonzero(counts) - _ORDER * stride // 2, 0, len(own) - 1)
+        return np.asarray(np.median(np.abs(own[rows]), axis=0) / _MEDIAN_OF_ONE)
+
+    every, spaced = deviation(1), deviation(stride := stride_of(rate_hz))
     return np.asarray(np.sqrt(every**2 + stride * np.maximum(spaced**2 - every**2, 0.0)))

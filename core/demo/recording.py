@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Floats
 from ..motion.motion import Motion
 from ..motion.parts import Parts
-from ..motion.posing import rotated
-from ..motion.rotations import exponential, normalised, to_matrices
+from ..motion.posing import rotated, shifted
+from ..motion.rotations import exponential, from_rotvecs, multiply, normalised, to_matrices
 from ..motion.signals import lowpass
 from ..sensors.log import ImuLog
 from ..sensors.sensor import Calibration
@@ -16,6 +16,8 @@ from ..sensors.site import STENCIL_STEP_S, Site, imu_readings, stencil
 from ..sensors.trace import ACC, GYRO
 
 _NOISE = np.repeat([0.08, 0.008], 3)  # m/s², rad/s
+_JITTER_RAD, _ROOT_JITTER_M, _FLIPS_S = np.radians(1.3), 0.005, 1.7
+_SKATING_M_S, _FLOATING_M, _WANDER_HZ = 0.22, 0.03, np.array([0.13, 0.29, 0.47])
 
 
 def captured(truth: Motion, fps: float, cutoff_hz: float = 6.0) -> Motion:
@@ -25,6 +27,20 @@ def captured(truth: Motion, fps: float, cutoff_hz: float = 6.0) -> Motion:
         lowpass(each, cutoff_hz, truth.rate_hz, order=2)[::stride] for each in (truth.quats, truth.offsets_m)
     )
     return replace(truth, rate_hz=truth.rate_hz / stride, quats=normalised(quats), offsets_m=offsets_m)
+
+
+def roughened(motion: Motion, parts: Parts, random: np.random.Generator) -> Motion:
+    """As from a video: every joint trembles, a limb flips now and then, and the root skates and floats."""
+    count, rate_hz = len(motion.quats), motion.rate_hz
+    turns_rad = random.normal(0, _JITTER_RAD, (*motion.quats.shape[:2], 3))
+    limbs = [joint for part, joint in parts.items() if part.startswith(("thigh", "shin", "upper_arm", "forearm"))]
+    for frame in np.arange(_FLIPS_S / 2 * rate_hz, count - 6, _FLIPS_S * rate_hz).astype(int):
+        turns_rad[frame : frame + random.integers(1, 3), random.choice(limbs)] += normalised(random.normal(size=3))
+    waves = np.sin(2 * np.pi * (motion.times_s[:, None, None] * _WANDER_HZ + random.random((3, len(_WANDER_HZ)))))
+    wander = waves.sum(axis=2) / np.sqrt(len(_WANDER_HZ) / 2)
+    shifts_m = np.column_stack([_SKATING_M_S * np.cumsum(wander[:, :2], axis=0) / rate_hz, _FLOATING_M * wander[:, 2]])
+    shaken = replace(motion, quats=multiply(motion.quats, from_rotvecs(turns_rad)))
+    return shifted(shaken, parts["pelvis"], shifts_m + random.normal(0, _ROOT_JITTER_M, (count, 3)))
 
 
 def looped(motion: Motion, duration_s: float) -> Motion:

@@ -9,7 +9,7 @@ import bpy
 from ...core.errors import TrueTakeError, one_of
 from ...core.formats.text import read_bytes
 from ..animation.actions import assigned_clip
-from ..stored.selection import rigs_of
+from ..stored.selection import MAIN_RIG, rigs_of
 from ..take.results import play
 from .exporting import export_take
 from .importing import import_take
@@ -101,6 +101,8 @@ def _choose_rig(path: Path, name: str | None) -> bpy.types.Object:
     armatures = {each.name: each for each in rigs_of(bpy.context.scene)}
     if not armatures:
         raise TrueTakeError(f"{path.name} has no armature in its scene: choose a file with a take.")
+    if name is None and bpy.context.scene.get(MAIN_RIG) in list(armatures):
+        name = bpy.context.scene[MAIN_RIG]
     if name is not None:
         if name not in armatures:
             raise TrueTakeError(f"{path.name} has no armature '{name}': {one_of(name, armatures)}")

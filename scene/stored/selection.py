@@ -9,6 +9,7 @@ from .modes import choose_mode, mode_of
 
 FORMAT_VERSION = 1
 EXAMPLE_OF = "truetake_example_of"  # on a sculpted pose: its skin
+MAIN_RIG = "truetake_rig"  # on a scene with several: the name of the one that the command line takes
 TWIN_OF = "truetake_twin_of"  # on the copies that stand beside a rig: that rig
 
 

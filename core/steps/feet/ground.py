@@ -9,7 +9,8 @@ from ...analysis.analysis import Analysis
 from ...analysis.feet import BALL
 from ...anatomy.mass import centre_of_mass_m
 from ...arrays import Bools, Floats
-from ...motion.rotations import shortest_arc
+from ...motion.posing import rotated, shifted
+from ...motion.rotations import exponential, shortest_arc
 from ...motion.signals import moving_mean, smoothed, stretches
 
 _WINDOW_S = 4.0
@@ -21,7 +22,7 @@ _IN_STEP = 0.6  # the share of the slide's variance that a wrong stride must exp
 _FLOATING_HZ = 0.8
 _STEP_M, _FLOATING_M_S = 0.07, 0.12  # a change of level beyond the one, and faster than the other, is a step
 _CLIMB_M, _LEAST_GRADIENT, _LEAST_STRIDE_M = 0.2, np.tan(np.radians(2.5)), 0.15
-_LEAST_EXTENT_M = 1.0
+_LEAST_EXTENT_M, _SLOPE_STRIDES = 1.0, 5
 _UP = np.array([0.0, 0.0, 1.0])
 
 
@@ -112,7 +113,7 @@ def heights_above_floor_m(take: Analysis) -> dict[str, Floats]:
     for foot, soles_m in take.footing.soles_m.items():
         if own := [index for index, each in enumerate(take.stances) if each.foot == foot]:
             levels_m = np.interp(np.arange(len(soles_m)), spans[own].ravel(), heights.of_stances_m[own].repeat(2))
-            above_m[foot] = soles_m - (levels_m + heights.floating_m)[:, None]
+            above_m[foot] = np.asarray(soles_m - (levels_m + heights.floating_m)[:, None])
     return above_m
 
 
@@ -141,12 +142,24 @@ def floor_tilt_rad(take: Analysis) -> Floats:
     is_plane = np.std(places_m[:, 2] - places_m[:, :2] @ gradient) < 0.5 * np.std(places_m[:, 2])
     if not is_plane or np.linalg.norm(gradient) < _LEAST_GRADIENT:
         return np.zeros(3)
-    # Over a take, the centre of mass lies straight above what bears it. In a tilted world it leans with the floor.
-    feet, support = take.footing.feet, np.hstack([*take.footing.support.values()])
-    points_m = np.hstack([foot.points_m for foot in feet.values()])
-    lean_m = np.einsum("fp,fpa->a", support, centre_of_mass_m(take.motion, take.parts)[:, None] - points_m)
-    leans_along = -(lean_m[:2] @ gradient) / (lean_m[2] * gradient @ gradient)
-    return shortest_arc(np.r_[-gradient, 1.0], _UP) * (leans_along > 0.5)
+    # Over a take, the centre of mass lies straight above what bears it. A true slope, once levelled, has it lean.
+    rotvec_rad = shortest_arc(np.r_[-gradient, 1.0], _UP)
+    level = tilted(take, rotvec_rad)
+    points_m, support = (
+        np.hstack([e.points_m for e in level.footing.feet.values()]),
+        np.hstack([*level.footing.support.values()]),
+    )
+    lean_m = np.einsum("fp,fpa->a", support, centre_of_mass_m(level.motion, level.parts)[:, None] - points_m)
+    return np.asarray(rotvec_rad * (lean_m[:2] @ gradient < 0.5 * lean_m[2] * gradient @ gradient))
+
+
+def tilted(take: Analysis, rotvec_rad: Floats) -> Analysis:
+    """The take rotated about the floor under its first frame."""
+    rotation, pivot_m = exponential(rotvec_rad), np.r_[take.root_m[0, :2], take.footing.floor_m[0]]
+    root = take.motion.skeleton.shifting_joint(take.root)
+    rotations, path_m = take.motion.world_at_frames([root])[root]
+    turned = rotated(take.motion, {root: rotation @ rotations})
+    return take.after(shifted(turned, root, (path_m - pivot_m) @ (rotation - np.eye(3)).T))
 
 
 def _sole_m(take: Analysis, foot: str, frames: slice) -> Floats:
@@ -172,10 +185,15 @@ def _rises_m(take: Analysis, spans: Floats, places_m: Floats) -> Floats:
     ends_m = [(np.median(a[len(a) // 2 :]), np.median(b[: len(b) // 2 + 1])) for a, b in pairwise(soles_m)]
     jumps_m, strides_m = np.diff(np.reshape(ends_m, (-1, 2)))[:, 0], np.diff(places_m, axis=0)
     gaps_s = np.maximum(spans[1:, 0] - spans[:-1, 1], 0) / take.motion.rate_hz
-    is_terrain = np.abs(jumps_m) > _STEP_M * take.scale + _FLOATING_M_S * gaps_s
+    rises_m = np.where(np.abs(jumps_m) > _STEP_M * take.scale + _FLOATING_M_S * gaps_s, jumps_m, 0.0)
     runs_m = np.linalg.norm(strides_m[:, :2], axis=1)
-    gradients = np.where(runs_m > _LEAST_STRIDE_M * take.scale, strides_m[:, 2] / np.maximum(runs_m, 1e-9), 0.0)
+    runs_m *= runs_m > _LEAST_STRIDE_M * take.scale
+    # Over several strides, floating comes to nothing and a slope does not.
+    rest_m = strides_m[:, 2] - rises_m
+    gradients = moving_mean(rest_m / runs_m.clip(1e-9), runs_m, _SLOPE_STRIDES, 1.0) if len(runs_m) else runs_m
     for sign in (1, -1):
-        for first, past in stretches(sign * gradients > _LEAST_GRADIENT):
-            is_terrain[first:past] |= abs(strides_m[first:past, 2].sum()) > _CLIMB_M * take.scale
-    return np.asarray(np.where(is_terrain, jumps_m, 0.0))
+        for first, past in stretches(sign * gradients > _LEAST_GRADIENT / 2):
+            own = slice(first, past)
+            if (sign * gradients[own]).max() > _LEAST_GRADIENT and abs(strides_m[own, 2].sum()) > _CLIMB_M * take.scale:
+                rises_m[own] += gradients[own] * runs_m[own]
+    return rises_m

@@ -8,13 +8,12 @@ from ...analysis.analysis import Analysis
 from ...analysis.travel import travel_m
 from ...arrays import Floats
 from ...faults import shares_of
-from ...motion.posing import rotated, shifted
-from ...motion.rotations import exponential
+from ...motion.posing import shifted
 from ...motion.signals import blurred
 from ...step import Finding
 from . import flight
 from .diagnosis import FLOATING, SKATING, TILT, floor_level_m
-from .ground import floor_heights, floor_tilt_rad, is_borne, skating_of, standing
+from .ground import floor_heights, floor_tilt_rad, is_borne, skating_of, standing, tilted
 
 _TURNS = 3  # of finding the contacts, and moving the root by them
 _EASE_S = 1.0
@@ -25,7 +24,7 @@ def mended(take: Analysis, faults: Sequence[Finding]) -> Analysis:
     """The take with its floor levelled, and its root freed of the skating and floating that were found."""
     kinds = {each.kind for each in faults}
     if TILT in kinds:
-        take = _levelled(take)
+        take = tilted(take, floor_tilt_rad(take))
     shares = shares_of(take, [each for each in faults if each.kind == SKATING], _EASE_S)
     for _ in range(_TURNS * bool(kinds & {SKATING, FLOATING})):
         if not standing(take).any():
@@ -63,12 +62,3 @@ def travelling(take: Analysis) -> Analysis:
 
 def _moved(take: Analysis, shifts_m: Floats) -> Analysis:
     return take.after(shifted(take.motion, take.root, shifts_m))
-
-
-def _levelled(take: Analysis) -> Analysis:
-    """Rotated about the floor under its first frame."""
-    rotation, pivot_m = exponential(floor_tilt_rad(take)), np.r_[take.root_m[0, :2], take.footing.floor_m[0]]
-    root = take.motion.skeleton.shifting_joint(take.root)
-    rotations, path_m = take.motion.world_at_frames([root])[root]
-    turned = rotated(take.motion, {root: rotation @ rotations})
-    return take.after(shifted(turned, root, (path_m - pivot_m) @ (rotation - np.eye(3)).T))

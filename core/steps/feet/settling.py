@@ -11,22 +11,33 @@ from ...analysis.feet import BALL, HEEL, Foot
 from ...arrays import Floats
 from ...motion.kinematics import Track
 from ...motion.rotations import apply, exponential, lengths, shortest_arc
-from ...motion.signals import blurred, roughness_bands, softly_within
+from ...motion.signals import blurred, roughness_bands, smoothstep, softly_within
 
 _HOLD_S, _LONG_HOLD_S, _LONG_S = 0.6, 3.0, 0.15  # how long a held point takes to follow a slide, and one held for long
 _SMOOTH_HZ, _ONTO_FLOOR, _HANDOVER_S = 4.0, 2.0, 0.04
+_PIVOT_RAD_S = (0.4, 0.8)
 _HEEL_SAY = 0.2  # against the ball's, where the foot is too stiff for both
 _FARTHEST_M, _MOST_TURN_RAD = 0.12, np.radians(10)  # beyond these it is no noise, but a slide or a pivot that is meant
 
 
 def settled(foot: Foot, support: Floats, heights_m: Floats, scale: float, rate_hz: float) -> Track:
     """The ankle's new track, from the (frames, 2) support of heel and ball, and their heights above the floor."""
+    support = _but_for_pivots(foot, support, rate_hz)
     shifts_m = [_shifts_m(foot.points_m[:, k], support[:, k], heights_m[:, k], rate_hz) for k in (HEEL, BALL)]
     heel_m, ball_m = (foot.points_m[:, k] + _at_most(shifts_m[k], _FARTHEST_M * scale) for k in (HEEL, BALL))
     says, along_m = blurred(support, _HANDOVER_S, rate_hz), foot.points_m[:, BALL] - foot.points_m[:, HEEL]
     turns = exponential(_at_most(shortest_arc(along_m, ball_m - heel_m) * says.min(axis=1)[:, None], _MOST_TURN_RAD))
     by_ball = (says[:, BALL] + 1e-3) / (says[:, BALL] + _HEEL_SAY * says[:, HEEL] + 2e-3)
     return Track(turns @ foot.rotations, heel_m + by_ball[:, None] * (ball_m - apply(turns, along_m) - heel_m))
+
+
+def _but_for_pivots(foot: Foot, support: Floats, rate_hz: float) -> Floats:
+    """Where a flat foot keeps turning, the point that goes round the other is let go."""
+    flat, along_m = support.min(axis=1), foot.points_m[:, BALL, :2] - foot.points_m[:, HEEL, :2]
+    own_m_s = blurred(np.gradient(foot.points_m[..., :2], axis=0) * flat[:, None, None], _LONG_S, rate_hz) * rate_hz
+    spins_rad_s = lengths(own_m_s[:, BALL] - own_m_s[:, HEEL]) / (lengths(along_m) + 0.01)
+    is_faster = np.arange(2) == np.argmax(lengths(own_m_s), axis=1)[:, None]
+    return np.asarray(support * (1 - is_faster * smoothstep(spins_rad_s, *_PIVOT_RAD_S)[:, None]))
 
 
 def _shifts_m(path_m: Floats, support: Floats, heights_m: Floats, rate_hz: float) -> Floats:

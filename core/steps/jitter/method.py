@@ -59,6 +59,8 @@ def apply(take: Analysis, inputs: Inputs) -> Work[Treatment]:
     turning, shifting = _moving(take, inputs)
     by_part = {part: shares(part) for part in {"root", *map(take.part_of, turning)}}
     turning = [bone for bone in turning if by_part[take.part_of(bone)].any()]
+    if not (inputs.in_full or any(each.part == "body" for each in inputs.faults)):  # a finger, and not its hand
+        turning = [e for e in turning if noise_over_time(degrees_of(motion, e), motion.rate_hz).max() > BODY_DEG[0]]
     jobs = [partial(_turns_rad, motion, bone, strength) for bone in turning]
     quats, offsets_m = motion.quats.copy("K"), motion.offsets_m.copy("K")
     for bone, turns_rad in zip(turning, (yield from inputs.executor.run(jobs, "Smoothing")), strict=True):

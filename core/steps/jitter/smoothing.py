@@ -23,10 +23,11 @@ _STIFFEST = 1e10  # beyond it, rounding errors win
 def smoothed_away(values: Floats, rate_hz: float, strength: float) -> Floats:
     """What to add to a (frames, 3) path to take its noise out."""
     noise, changes = noise_over_time(values, rate_hz), np.zeros_like(values)
-    if not (usual := np.median(noise) or noise.max()):
+    if not (usual := np.sqrt(np.mean(noise**2))):
         return changes
     weights = np.maximum(noise / usual, 0.05) ** -2
-    sigmas = deviations(values, rate_hz).clip(usual / 30)
+    is_noisy = noise > usual / 2
+    sigmas = (deviations(values, rate_hz, is_noisy) * usual / np.median(noise[is_noisy])).clip(usual / 30)
     for column, stiffness in enumerate(_CALM * strength**_ORDER * _likeliest_stiffness(values, sigmas, rate_hz)):
         jerks = np.diff(values[:, column], _ORDER)
         steady = jerks + np.diff(_changes(jerks, weights, np.full(len(jerks), stiffness)), _ORDER)

@@ -12,7 +12,7 @@ from truetake.core.anatomy.edits import JointEdit
 from truetake.core.anatomy.joints import JOINTS
 from truetake.core.demo.recording import askew
 from truetake.core.motion.posing import shifted
-from truetake.core.motion.rotations import about, angles_between, from_matrices, to_matrices
+from truetake.core.motion.rotations import about, angles_between, from_matrices, from_rotvecs, multiply, to_matrices
 from truetake.core.pipeline import Job, StepPlan, treat
 from truetake.core.progress import finish
 from truetake.core.sensors.site import Site
@@ -30,12 +30,19 @@ def faulty():
     motion = askew(take(), parts(), "shin.L", np.radians([0, 20, 0]))
     motion = askew(motion, parts(), "head", np.outer(np.sin(take().times_s) ** 8, np.radians([0, 0, 120])))
     motion = shifted(motion, 0, 0.015 * np.sin(np.outer(take().times_s, [5, 7, 3])))
+    turns_rad = np.zeros((*motion.quats.shape[:2], 3))
+    turns_rad[:, NAMES.index("Neck")] = np.random.default_rng(0).normal(0, 0.03, (len(turns_rad), 3))
+    turns_rad[200:202, parts()["upper_arm.L"]] = 0.6
+    motion = replace(motion, quats=multiply(motion.quats, from_rotvecs(turns_rad)))
     sensors = tuple(worn(part).sensor for part in ("pelvis", "foot.R"))
     return Job(motion, parts(), sensors, plan=StepPlan(joint_edits=(JointEdit("hip.L", 3, (10, 5, 0)),)))
 
 
 def treated(step, job):
-    return finish(treat(step, job.analysis(), job.inputs(step)))
+    inputs = job.inputs(step)
+    if step.name == "glitches":  # even in full, it mends only what it has found
+        inputs = inputs._replace(faults=finish(step.diagnose(job.analysis(), inputs)))
+    return finish(treat(step, job.analysis(), inputs))
 
 
 @cache
