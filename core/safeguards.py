@@ -94,7 +94,7 @@ def _seam_errors(old: Floats, new: Floats, sign: float = 1.0) -> Floats:
         return sign * values[-1] - values[0], sign * (values[-1] - values[-2]) - (values[1] - values[0])
 
     (old_gap, old_jump), (gap, jump) = gaps(old), gaps(new)
-    gap, jump = gap - old_gap, jump - np.clip(jump, -np.abs(old_jump), np.abs(old_jump))
+    gap, jump = gap - old_gap, jump - old_jump
     return np.array([gap, jump, -sign * gap, -sign * jump]) / 2
 
 

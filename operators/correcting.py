@@ -4,6 +4,8 @@ import bpy
 
 from ..core.progress import Work
 from ..core.steps import OPTIONAL
+from ..core.wording import MENDABLE, MENDED
+from ..scene.stored.modes import mode_of
 from ..scene.stored.selection import active_rig, chosen_steps
 from .base import LongOperator, needs_sensor, needs_take, stored, verdict_of
 
@@ -11,9 +13,15 @@ from .base import LongOperator, needs_sensor, needs_take, stored, verdict_of
 def _needs_step(context: bpy.types.Context) -> str:
     steps = chosen_steps(stored(context))
     if not steps:
-        return "Tick at least one step"
+        return "Set at least one step to Automatic or On"
     has_no_limbs = stored(context).parts and sum(bool(part.bone) for part in stored(context).parts) < 3
-    return needs_sensor(context) if all(OPTIONAL[step].needs_sensors for step in steps) or has_no_limbs else ""
+    # Some steps work on any skeleton, but are no reason to press the button until they have something to do.
+    has_work = any(each.status in (MENDABLE, MENDED) or each.mute for each in stored(context).findings) or any(
+        not step.needs_joints and not step.needs_sensors and mode_of(stored(context), step) == "on"
+        for step in OPTIONAL.values()
+    )
+    is_stuck = all(OPTIONAL[step].needs_sensors for step in steps) or (has_no_limbs and not has_work)
+    return needs_sensor(context) if is_stuck else ""
 
 
 class TRUETAKE_OT_sync(LongOperator):

@@ -25,6 +25,7 @@ from .tissue import twins
 
 _FPS, _SENSOR_RATE_HZ = 60, 400
 _ROUGH_FPS, _ROUGH_DETAIL_HZ, _APART_M = 30, 12.0, 1.7
+_WATCHED_M = np.array([0, 2.2, 1.2])  # off the middle, for the sidebar
 _LEVERS_M = {"pelvis": (0.0, 0.115, 0.03), "foot.L": (0.0, -0.08, 0.015), "foot.R": (0.0, -0.08, 0.015)}
 
 
@@ -34,7 +35,7 @@ def build_demo(scene: bpy.types.Scene) -> Report:
     take, timeline = captured(truth, _FPS), Timeline(1, _FPS)
     set_fps(scene, _FPS)
     scene.frame_start, scene.frame_end, scene.sync_mode = 1, len(take.quats), "FRAME_DROP"
-    rough = _add_rough_take(truth, scene)
+    _add_rough_take(truth, scene)
     armature = build_take("Synthetic runner", take, timeline)
     scene[MAIN_RIG] = armature.name
     armature.data.display_type = "STICK"
@@ -43,17 +44,12 @@ def build_demo(scene: bpy.types.Scene) -> Report:
     tissue.give_body(armature, scene)
     stage.add_track(-take.offsets_m[-1, 0, 1])
     stage.add_light(scene)
-    watched_m = lowpass(take.offsets_m[:, 0] * [0, 1, 0], 0.8, _FPS, order=2) + np.array([0, _APART_M, 1.2])
+    watched_m = lowpass(take.offsets_m[:, 0] * [0, 1, 0], 0.8, _FPS, order=2) + _WATCHED_M
     stage.add_camera(
         scene, timeline.sample_frames(len(watched_m)), watched_m, "TrueTake demo: synthetic motion and sensors"
     )
-    labels = {
-        next(each for each in twins.twin_objects(rough) if each.type == "ARMATURE"): "Rough take",
-        rough: "Corrected",
-        armature: "With sensors",
-    }
-    for figure, words in labels.items():
-        stage.add_label(figure, truth.skeleton.names[0], words)
+    for place, words in enumerate(("With sensors", "Corrected", "Rough take")):
+        stage.add_label(scene.camera, words, np.array([0, place * _APART_M, 2.2]) - _WATCHED_M)
     jobs.examine(armature, scene)
     parts = find_parts(truth.skeleton)
     for part, lever_m in _LEVERS_M.items():
@@ -65,7 +61,7 @@ def build_demo(scene: bpy.types.Scene) -> Report:
     return latest_report(armature, scene)
 
 
-def _add_rough_take(truth: Motion, scene: bpy.types.Scene) -> bpy.types.Object:
+def _add_rough_take(truth: Motion, scene: bpy.types.Scene) -> None:
     """Corrected, with a copy behind it that plays the source."""
     clean = captured(truth, _ROUGH_FPS, _ROUGH_DETAIL_HZ)
     take = roughened(clean, find_parts(truth.skeleton), np.random.default_rng(1))
@@ -75,4 +71,3 @@ def _add_rough_take(truth: Motion, scene: bpy.types.Scene) -> bpy.types.Object:
     tissue.give_body(armature, scene)
     finish(jobs.correct(armature, scene))
     twins.add_twin(armature, scene, (0.0, _APART_M, 0.0))
-    return armature

@@ -45,3 +45,20 @@ def files(tmp_path_factory):
     for part in ("pelvis", "foot.L", "foot.R"):
         synthetic.write_csv(synthetic.worn(part).sensor.log, folder / f"{part}.csv")
     return folder
+
+
+@pytest.fixture(scope="session")
+def shoot(tmp_path_factory):
+    """Synthetic takes as BVH in centimetres: a sound one, a rough one, one with a flip, and one with a long gap."""
+    import numpy as np
+    import synthetic
+
+    from truetake.core.demo.recording import roughened
+
+    folder, take = tmp_path_factory.mktemp("shoot"), synthetic.take(30)
+    lines = synthetic.write_bvh(take, folder / "sound.bvh").read_text().splitlines()
+    synthetic.write_bvh(roughened(take, synthetic.parts(), np.random.default_rng(0)), folder / "rough.bvh")
+    synthetic.write_bvh(synthetic.turned(take, "forearm.L", slice(100, 102), [0, 0, 80]), folder / "flip.bvh")
+    lines[-180:-130] = [" ".join(["nan"] * len(lines[-1].split()))] * 50
+    (folder / "gap.bvh").write_text("\n".join(lines))
+    return folder

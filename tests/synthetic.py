@@ -18,7 +18,7 @@ from truetake.core.motion.motion import Motion
 from truetake.core.motion.parts import find_parts
 from truetake.core.motion.posing import rotated, shifted
 from truetake.core.motion.reach import frame_of, middle_joint_m
-from truetake.core.motion.rotations import angles_between
+from truetake.core.motion.rotations import angles_between, from_rotvecs, multiply
 from truetake.core.motion.signals import smoothstep
 from truetake.core.pipeline import Job, StepPlan, correct
 from truetake.core.progress import finish
@@ -72,6 +72,12 @@ def by_default(motion, off=(), missing=None, plan=None, **settings):
     steps = tuple(name for name in STEPS if name not in ("impacts", *off))
     job = Job(motion, parts(), (), Settings(**settings), steps, automatic=frozenset(steps), missing=missing)
     return finish(correct(replace(job, plan=plan or StepPlan())))
+
+
+def turned(motion, part, frames, degrees):
+    quats = motion.quats.copy()
+    quats[frames, parts()[part]] = multiply(quats[frames, parts()[part]], from_rotvecs(np.radians(degrees)))
+    return replace(motion, quats=quats)
 
 
 def changed(correction):

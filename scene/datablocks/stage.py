@@ -9,8 +9,7 @@ from ..animation import curves
 from ..animation.actions import assign, new_clip
 from .meshes import Colour, add_object, material, mesh_of
 
-_CAMERA_FROM_M = np.array([6.3, -1.6, 0.5])
-_LABEL_HEIGHT_M = 2.35
+_CAMERA_FROM_M = np.array([7.0, -1.6, 0.5])
 _SKY = (0.36, 0.5, 0.72)
 
 
@@ -62,15 +61,13 @@ def add_camera(scene: bpy.types.Scene, frames: Floats, watched_m: Floats, captio
     text.location, text.visible_shadow, text.hide_select = (0, -0.262, -1), False, True
 
 
-def add_label(armature: bpy.types.Object, bone: str, words: str) -> None:
-    """Words that face the camera, and go along above a figure."""
-    text = add_object(f"Label {words}", bpy.data.curves.new("Label", "FONT"))
-    text.data.body, text.data.size, text.data.align_x = words, 0.15, "CENTER"
+def add_label(camera: bpy.types.Object, words: str, place_m: Floats) -> None:
+    """Words that go along with the demo's camera, at this place from the point that it watches."""
+    text = add_object(f"Label {words}", bpy.data.curves.new("Label", "FONT"), camera)
+    text.data.body, text.data.size, text.data.align_x = words, 0.16, "CENTER"
     text.data.materials.append(bpy.data.materials.get("Caption"))
-    text.location.z, text.rotation_euler = _LABEL_HEIGHT_M, bpy.context.scene.camera.rotation_euler
+    text.location = Vector(place_m - _CAMERA_FROM_M) @ camera.rotation_euler.to_matrix()
     text.visible_shadow, text.hide_select = False, True
-    following = text.constraints.new("COPY_LOCATION")
-    following.target, following.subtarget, following.use_z = armature, bone, False
 
 
 def frame_viewports(screens: list[bpy.types.Screen]) -> None:

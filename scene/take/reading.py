@@ -138,7 +138,7 @@ class RigTake:
             owner, channels = all_owners[joint], self.rig.channels[joint]
             quats[:, joint] = channels.quats(self.keys.sample(owner, rotation_property(owner), frames))
             offsets_m[:, joint] = channels.offsets_m(self.keys.sample(owner, "location", frames))
-        return Motion(skeleton, self.timeline.fps / self.timeline.step_frames, quats, offsets_m)
+        return Motion(skeleton, float(self.timeline.fps / self.timeline.step_frames), quats, offsets_m)
 
     def read(self) -> ArrayTake:
         """The take as arrays, with all that the rig has stored for it."""

@@ -90,7 +90,7 @@ def _stall(
     spread: int = 0,
 ) -> Glitch:
     count, rate_hz, parts = frames.stop - frames.start, take.motion.rate_hz, {take.part_of(each) for each in joints}
-    is_long = count > longest_s * rate_hz
+    is_long = bool(count > longest_s * rate_hz)
     more = {
         "certainty": certainty,
         "tolerance": max(_NOTABLE_S * rate_hz, 1),

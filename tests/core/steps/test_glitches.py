@@ -4,17 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from synthetic import by_default, changed, kinds, parts, positions_m, take
+from synthetic import by_default, changed, kinds, parts, positions_m, take, turned
 
 from truetake.core.demo.performance import performance
 from truetake.core.motion.gaps import with_gaps_held
-from truetake.core.motion.rotations import from_rotvecs, multiply
-
-
-def turned(motion, part, frames, degrees):
-    quats = motion.quats.copy()
-    quats[frames, parts()[part]] = multiply(quats[frames, parts()[part]], from_rotvecs(np.radians(degrees)))
-    return replace(motion, quats=quats)
 
 
 def error_m(motion, fps):
