@@ -1,7 +1,9 @@
 """A take with what is known of it. Each fact is worked out when it is first asked for, and once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +17,20 @@ from .contacts import ContactRules, Footing, find_footing
 from .noise import Noise, noise_of
 from .posture import body_scale, is_loop, resting_parts
 from .slip import Stance, stances_of
+
+_Fact = TypeVar("_Fact")
+
+
+def fact(find: Callable[["Analysis"], _Fact]) -> Callable[["Analysis"], _Fact]:
+    """Makes a step's own function of the analysis one more fact that is worked out once."""
+
+    @wraps(find)
+    def known(take: "Analysis") -> _Fact:
+        if find.__name__ not in vars(take):
+            vars(take)[find.__name__] = find(take)
+        return cast(_Fact, vars(take)[find.__name__])
+
+    return known
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ def noise_of(motion: Motion, bones: Iterable[int]) -> Noise:
 
 def degrees_of(motion: Motion, bone: int) -> Floats:
     """(frames, 4): its quaternions, scaled so that near ones lie as far apart as their angle in degrees."""
-    return np.degrees(2 * continuous(motion.quats[:, bone]))
+    return np.asarray(continuous(motion.quats[:, bone]) * np.degrees(2))
 
 
 def doubt_of(signals: Sequence[Floats], rate_hz: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..motion.motion import Motion
+from ..motion.motion import Motion, by_joint
 from ..motion.parts import Parts
 from ..motion.posing import rotated, shifted
 from ..motion.rotations import exponential, from_rotvecs, multiply, normalised, to_matrices
@@ -33,14 +33,18 @@ def roughened(motion: Motion, parts: Parts, random: np.random.Generator) -> Moti
     """As from a video: every joint trembles, a limb flips now and then, and the root skates and floats."""
     count, rate_hz = len(motion.quats), motion.rate_hz
     turns_rad = random.normal(0, _JITTER_RAD, (*motion.quats.shape[:2], 3))
+    turns_rad[:, motion.skeleton.lineage(parts["pelvis"])[:-1]] = 0  # what only carries the body
     limbs = [joint for part, joint in parts.items() if part.startswith(("thigh", "shin", "upper_arm", "forearm"))]
     for frame in np.arange(_FLIPS_S / 2 * rate_hz, count - 6, _FLIPS_S * rate_hz).astype(int):
         turns_rad[frame : frame + random.integers(1, 3), random.choice(limbs)] += normalised(random.normal(size=3))
     waves = np.sin(2 * np.pi * (motion.times_s[:, None, None] * _WANDER_HZ + random.random((3, len(_WANDER_HZ)))))
     wander = waves.sum(axis=2) / np.sqrt(len(_WANDER_HZ) / 2)
     shifts_m = np.column_stack([_SKATING_M_S * np.cumsum(wander[:, :2], axis=0) / rate_hz, _FLOATING_M * wander[:, 2]])
-    shaken = replace(motion, quats=multiply(motion.quats, from_rotvecs(turns_rad)))
-    return shifted(shaken, parts["pelvis"], shifts_m + random.normal(0, _ROOT_JITTER_M, (count, 3)))
+    quats = by_joint(count, motion.quats[0])
+    quats[:] = multiply(motion.quats, from_rotvecs(turns_rad))
+    return shifted(
+        replace(motion, quats=quats), parts["pelvis"], shifts_m + random.normal(0, _ROOT_JITTER_M, (count, 3))
+    )
 
 
 def looped(motion: Motion, duration_s: float) -> Motion:

@@ -65,9 +65,10 @@ def normalised(vectors: Floats) -> Floats:
 
 def continuous(quats: Floats) -> Floats:
     """The same rotations, with signs chosen so that none jumps along the first axis."""
-    flips = np.where(np.einsum("...i,...i", quats[1:], quats[:-1]) < 0, -1.0, 1.0)
-    signs = np.concatenate([np.ones((1, *flips.shape[1:])), np.cumprod(flips, axis=0)])
-    return quats * signs[..., None]
+    is_flip, result = np.einsum("...i,...i", quats[1:], quats[:-1]) < 0, np.array(quats, dtype=float, order="K")
+    if is_flip.any():
+        result[1:] *= np.cumprod(np.where(is_flip, -1.0, 1.0), axis=0)[..., None]
+    return result
 
 
 def from_rotvecs(rotvecs: Floats) -> Floats:
@@ -78,8 +79,9 @@ def from_rotvecs(rotvecs: Floats) -> Floats:
 
 def to_rotvecs(quats: Floats) -> Floats:
     """Quaternions as rotation vectors."""
-    flat = scipy.spatial.transform.Rotation.from_quat(quats.reshape(-1, 4), scalar_first=True).as_rotvec()
-    return np.reshape(flat, (*quats.shape[:-1], 3))
+    sines = np.sqrt(np.einsum("...i,...i", quats[..., 1:], quats[..., 1:]) + 1e-60)
+    angles_rad = 2 * np.arctan2(sines, np.abs(quats[..., 0])) * np.where(quats[..., 0] < 0, -1.0, 1.0)
+    return np.asarray(quats[..., 1:] * (angles_rad / sines)[..., None])
 
 
 def from_eulers(angles_rad: Floats, axes: str) -> Floats:

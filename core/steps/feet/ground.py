@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.analysis import Analysis
+from ...analysis.analysis import Analysis, fact
 from ...analysis.feet import BALL
 from ...anatomy.mass import centre_of_mass_m
 from ...arrays import Bools, Floats
@@ -35,6 +35,7 @@ class Heights(NamedTuple):
     of_stances_m: Floats  # (stances,): the level that each is on
 
 
+@fact
 def standing(take: Analysis) -> Floats:
     """(frames,): how surely the feet alone bear the body. A touch that is too brief for a stance does not count."""
     in_stance = np.zeros(len(take.motion.quats), dtype=bool)
@@ -70,6 +71,7 @@ def is_rootless(take: Analysis) -> bool:
     return bool(np.median(np.linalg.norm(usual_m_s, axis=1)) < _TREADMILL_M_S * take.scale)
 
 
+@fact
 def skating_of(take: Analysis) -> Skating:
     """How much the feet slide together, which is the root's doing and not theirs."""
     rate_hz, weights, ground_m_s = take.motion.rate_hz, standing(take), take.footing.ground_m_s
@@ -89,6 +91,7 @@ def skating_of(take: Analysis) -> Skating:
     return Skating(shares * ~is_on_the_spot, is_on_the_spot, float(along / travel * is_in_step))
 
 
+@fact
 def floor_heights(take: Analysis) -> Heights:
     """Splits the height at which the feet stand into the levels of a terrain and a smooth error."""
     rate_hz, count = take.motion.rate_hz, len(take.motion.quats)
@@ -117,6 +120,7 @@ def heights_above_floor_m(take: Analysis) -> dict[str, Floats]:
     return above_m
 
 
+@fact
 def footfalls(take: Analysis) -> tuple[Floats, Floats]:
     """For each stance: (2,) its first frame and the one past its last, and (3,) where its sole is."""
     spans = np.array([(each.frames.start, each.frames.stop) for each in take.stances])
@@ -130,10 +134,10 @@ def footfalls(take: Analysis) -> tuple[Floats, Floats]:
     return spans, np.array(places_m)
 
 
+@fact
 def floor_tilt_rad(take: Analysis) -> Floats:
     """The rotation vector that levels a tilted floor. It is zero for a true slope, on which the body stays upright."""
-    places_m = footfalls(take)[1]
-    places_m -= places_m.mean(axis=0)
+    places_m = footfalls(take)[1] - footfalls(take)[1].mean(axis=0)
     directions = np.linalg.svd(places_m[:, :2], full_matrices=False)[2]
     directions = directions[np.ptp(places_m[:, :2] @ directions.T, axis=0) > _LEAST_EXTENT_M * take.scale]
     if len(places_m) < 4 or not len(directions):

@@ -15,7 +15,7 @@ from . import flight
 from .diagnosis import FLOATING, SKATING, TILT, floor_level_m
 from .ground import floor_heights, floor_tilt_rad, is_borne, skating_of, standing, tilted
 
-_TURNS = 3  # of finding the contacts, and moving the root by them
+_TURNS = 2  # of finding the contacts, and moving the root by them
 _EASE_S = 1.0
 _UP = np.array([0.0, 0.0, 1.0])
 

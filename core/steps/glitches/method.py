@@ -5,11 +5,14 @@ from dataclasses import replace
 
 from ...analysis.analysis import Analysis
 from ...motion.motion import Motion
-from ...step import SURE, Finding, Inputs, Treatment
+from ...step import SURE, Chapter, Finding, Inputs, Treatment
 from .flips import brief_flips, long_flips
 from .glitch import FRAMES
+from .report import glitches_section
 from .stalls import gaps, stalls
 from .swaps import swaps
+
+CHAPTER = Chapter(evidence=glitches_section)
 
 _ONE_BURST_S = 0.3
 

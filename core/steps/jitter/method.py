@@ -13,8 +13,11 @@ from ...faults import SHORTEST_S, certainty_of, finding_in, shares_of, spans_ove
 from ...motion.motion import Motion
 from ...motion.rotations import from_rotvecs, inverse, multiply, normalised, to_rotvecs
 from ...progress import Work
-from ...step import SURE, CannotJudge, Finding, Inputs, Treatment
+from ...step import SURE, CannotJudge, Chapter, Finding, Inputs, Treatment
+from .report import jitter_data, jitter_section, measured
 from .smoothing import smoothed_away
+
+CHAPTER = Chapter(jitter_data, evidence=jitter_section)
 
 _KIND = "jitter"
 _BONE_DEG, _ROOT_MM = (1.0, 1.5), (3.0, 4.5)  # root mean squares: what sound takes reach, and what is surely noise
@@ -71,7 +74,9 @@ def apply(take: Analysis, inputs: Inputs) -> Work[Treatment]:
         offsets_m[:, bone] += by_part["root"] * smoothed_away(offsets_m[:, bone], motion.rate_hz, strength)
     result = replace(motion, quats=quats, offsets_m=offsets_m)
     was_noisy = any(each.part in ("body", "root") and each.certainty >= SURE for each in inputs.faults)
-    return Treatment(result if result.changed_joints(motion) else motion, was_noisy=was_noisy)
+    if not (changed := result.changed_joints(motion)):
+        return Treatment(motion, was_noisy=was_noisy)
+    return Treatment(result, details=measured(take, result, sorted(changed & set(turning))), was_noisy=was_noisy)
 
 
 def _moving(take: Analysis, inputs: Inputs) -> tuple[list[int], list[int]]:
