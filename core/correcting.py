@@ -12,6 +12,7 @@ from .anatomy.tables import load_limits
 from .config.reading import Config, SensorConfig
 from .errors import TrueTakeError
 from .executor import SERIAL, Executor
+from .keys.keying import Keying
 from .motion.motion import Motion
 from .motion.parts import find_joint
 from .pipeline import Correction, Job, StepPlan
@@ -36,6 +37,11 @@ class Result:
     def motion(self) -> Motion:
         """The corrected take. Its impacts lie between its frames: `motion.resampled(240)` shows them."""
         return self.correction.motion
+
+    @cached_property
+    def keying(self) -> Keying:
+        """What chooses its keys."""
+        return Keying(self.correction.take, self.correction.job.settings)
 
     @cached_property
     def report(self) -> Report:

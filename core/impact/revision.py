@@ -1,7 +1,7 @@
 """How little must be solved again when the decision on one impact changes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,11 +25,17 @@ class Extent:
     fades_s: tuple[float, float]  # at its start and its end, and zero where it ends with its window
 
     def shares(self, times_s: Floats) -> Floats:
-        """How far the new solution replaces the old."""
+        """How far the new solution replaces the old. On a side with no fade, it does so wholly."""
         shares = np.ones(len(times_s))
         for inside_s, fade_s in zip((times_s - self.start_s, self.end_s - times_s), self.fades_s, strict=True):
-            shares *= smoothstep(smoothstep(inside_s, 0.0, fade_s), 0.0, 1.0) if fade_s else inside_s >= 0
+            shares *= smoothstep(smoothstep(inside_s, 0.0, fade_s), 0.0, 1.0) if fade_s else 1.0
         return shares
+
+    def narrowed(self, share: float) -> "Extent":
+        """With this share of each fade cut off its outer side."""
+        early_s, late_s = (share * each for each in self.fades_s)
+        fades_s = (self.fades_s[0] - early_s, self.fades_s[1] - late_s)
+        return replace(self, start_s=self.start_s + early_s, end_s=self.end_s - late_s, fades_s=fades_s)
 
     def settles(self, impact: Impact) -> bool:
         """Whether the impact lies where the new solution replaces the old one wholly."""

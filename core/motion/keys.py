@@ -6,7 +6,7 @@ from math import ceil, log2
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from .signals import joined
 
 _LEAST_KEY_RATE_HZ = 380.0
@@ -38,6 +38,11 @@ class Timeline:
         rate_hz = max(_LEAST_KEY_RATE_HZ, _KEYS_PER_CYCLE * detail_hz)
         coarsest = float(np.spacing(np.float32(self.first_frame + self.step_frames * (count - 1))))
         return float(max(2.0 ** -ceil(log2(rate_hz / self.fps)), _FINEST_FRAMES, 8 * coarsest))
+
+    def are_fine(self, frames: Floats, count: int, detail_hz: float) -> Bools:
+        """Which of `key_frames` lie within the windows, by how close they are to the next."""
+        is_close = np.diff(frames) < min(1.01 * self.fine_frames(count, detail_hz), 0.99 * self.step_frames)
+        return np.r_[is_close, False] | np.r_[False, is_close]
 
     def key_frames(self, count: int, windows_s: Sequence[tuple[float, float]], detail_hz: float) -> Floats:
         """The take's own samples, and within the windows a power-of-two fraction of a frame, which is exact."""

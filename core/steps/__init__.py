@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import TrueTakeError, one_of
+from ..keys.settings import KeySettings
 from ..setting import Setting, described
 from ..step import Step
 
@@ -23,9 +24,9 @@ OPTIONAL = {step.name: step for step in PIPELINE if step.is_optional}
 STEPS = tuple(OPTIONAL)
 FIRST_STEPS = ("align", "hinges", "limits", "feet", "impacts")  # what "every step" meant in the first release
 
-# One flat class of every step's settings. A dataclass lists its last base's fields first.
+# One flat class of every step's settings, and the keys'. A dataclass lists its last base's fields first.
 _listed = sorted(PIPELINE, key=lambda step: not step.needs_sensors)
-_classes = dict.fromkeys(step.settings for step in _listed[::-1])
+_classes = dict.fromkeys([KeySettings, *(step.settings for step in _listed[::-1])])
 Settings: Any = make_dataclass("Settings", [], bases=tuple(_classes), namespace={"__module__": __name__}, frozen=True)
 SETTINGS: dict[str, Setting] = described(Settings)
 

@@ -11,6 +11,7 @@ from ...core.motion.kinematics import Track
 from ...core.motion.rotations import from_matrices, inverse, sandwich
 
 _ROTATION_PROPERTIES = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
+_COSTS = {"QUATERNION": [2.0] * 4, "AXIS_ANGLE": [1.5, 3.0, 3.0, 3.0]}
 
 
 def path_prefix(owner: bpy.types.Object | bpy.types.PoseBone) -> str:
@@ -46,6 +47,16 @@ class Channels:
     def keyed(self, local: Track, shifts: bool, near: Floats) -> Floats:
         """The values of the location, or else of the rotation."""
         return self.locations(local.positions_m) if shifts else self.rotations(from_matrices(local.rotations), near)
+
+    def data_path(self, shifts: bool) -> str:
+        """Of the location, or else of the rotation."""
+        return self.prefix + ("location" if shifts else self.rotation_property)
+
+    def costs(self, shifts: bool) -> Floats:
+        """For each curve: the most metres that an error of 1 shifts the joint by, or the radians that it rotates it."""
+        if shifts:
+            return np.linalg.norm(self.axes_m, axis=0).clip(1e-12)
+        return np.array(_COSTS.get(self.rotation_mode, [np.sqrt(2)] * 3))  # in gimbal lock, two angles add up
 
     def locations(self, offsets_m: Floats) -> Floats:
         return (offsets_m - self.origin_m) @ np.linalg.pinv(self.axes_m).T

@@ -1,5 +1,6 @@
 """Reads and writes F-curves in bulk."""
 
+import zlib
 from bisect import bisect_left
 from collections.abc import Callable
 
@@ -9,7 +10,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import TrueTakeError
 
-_LINEAR, _BEZIER, _FREE_HANDLE = 1, 2, 0  # Blender's numbers, as bulk access takes no names. Unsigned bytes are fastest
+_LINEAR, _BEZIER, _ALIGNED = 1, 2, 3  # Blender's numbers, as bulk access takes no names. Unsigned bytes are fastest
 _MERGED_WITHIN_FRAMES = 0.01
 _ON_KEY_FRAMES = 0.005
 _BULK_PAYS_FROM = 0.1  # the share of a curve's keys from which handling all beats handling each
@@ -37,10 +38,25 @@ def sample(curve: bpy.types.FCurve, frames: Floats, read: Callable[[bpy.types.FC
     return np.array(list(map(curve.evaluate, frames.tolist())))
 
 
-def frames_around(curve: bpy.types.FCurve, first_frame: float, last_frame: float, beyond: int) -> Floats:
-    """Of the keys between two frames, and of that many more on either side."""
+def keys_beside(curve: bpy.types.FCurve, first_frame: float, last_frame: float) -> tuple[Floats, Floats]:
+    """The frame, value and slope of up to two keys before the one frame, and of up to two after the other."""
     first, last = _between(curve, first_frame, last_frame)
-    return np.array([key.co[0] for key in curve.keyframe_points[max(first - beyond, 0) : last + beyond]])
+    before, after = (
+        np.array([(*key.co, _slope(key)) for key in curve.keyframe_points[own]]).reshape(-1, 3)
+        for own in (slice(max(first - 2, 0), first), slice(last, last + 2))
+    )
+    return before, after
+
+
+def is_fitted(curve: bpy.types.FCurve) -> bool:
+    """Whether it is one of the smooth ones that TrueTake writes."""
+    last = curve.keyframe_points[-1] if len(curve.keyframe_points) > 1 else None
+    return last is not None and last.interpolation == "BEZIER" and last.handle_left_type in ("FREE", "ALIGNED")
+
+
+def checksum(curve: bpy.types.FCurve) -> int:
+    """Of its keys and their handles."""
+    return sum(zlib.crc32(points(curve, which).data) for which in _POINTS) + len(curve.modifiers)
 
 
 def write_linear(curve: bpy.types.FCurve, frames: Floats, values: Floats) -> None:
@@ -86,6 +102,11 @@ def retime(
     curve.id_data.update_tag()  # or Blender goes on playing the copy that it made before
 
 
+def _slope(key: bpy.types.Keyframe) -> float:
+    across, up = key.handle_right - key.handle_left
+    return float(up / across) if across else 0.0
+
+
 def _between(curve: bpy.types.FCurve, first_frame: float, last_frame: float) -> tuple[int, int]:
     keys, ends = curve.keyframe_points, (first_frame - _ON_KEY_FRAMES, last_frame + _ON_KEY_FRAMES)
     first, last = (bisect_left(keys, frame, key=lambda key: key.co[0]) for frame in ends)
@@ -104,7 +125,7 @@ def _smooth_points(frames: Floats, values: Floats, slopes: Floats) -> Floats:
 def _write_points(curve: bpy.types.FCurve, smooth: Floats) -> None:
     _replace_keys(curve, smooth[0, :, 0], smooth[0, :, 1], _BEZIER)
     for which, handles in zip(_POINTS[1:], smooth[1:], strict=True):
-        curve.keyframe_points.foreach_set(f"{which}_type", np.full(len(handles), _FREE_HANDLE, dtype=np.uint8))
+        curve.keyframe_points.foreach_set(f"{which}_type", np.full(len(handles), _ALIGNED, dtype=np.uint8))
         _set_points(curve, which, *handles.T)
 
 

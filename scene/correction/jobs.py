@@ -122,7 +122,7 @@ def correct(
 
 def bake(take: RigTake, result: Result, scene: bpy.types.Scene) -> Work[tuple[Clip, Report]]:
     """Writes a result as a new action, which the rig then plays, and shows what was found."""
-    keys, job, stored = Bake(take), result.correction.job, take.armature.truetake
+    keys, job, stored = Bake(take, result.keying), result.correction.job, take.armature.truetake
     with job.executor.started([lambda: (result.report, result.correction.joints)], holds_gil=True) as (reported,):
         yield from keys.prepare(job.motion, result.motion, job.settings.detail_hz)
         with all_or_nothing(scene):

@@ -7,8 +7,10 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.correcting import Result
 from ...core.errors import TrueTakeError
+from ...core.keys.keying import Channel
 from ...core.motion.signals import joined
 from ...core.progress import finish
 from ...core.report.data import needs_look_of, verdict_of
@@ -17,7 +19,7 @@ from ...core.step import Report
 from ..animation.actions import Clip
 from ..animation.rigs import owners
 from ..correction.jobs import groundwork
-from ..datablocks.memory import played
+from ..datablocks.memory import Memory, played
 from ..stored.findings import with_acceptances
 from ..stored.impacts import listed_verdict, read_edits, show_revised
 from ..take import results
@@ -26,6 +28,8 @@ from ..take.reading import Outline
 from .splicing import can_splice, splice
 
 _ONE_STRETCH_S = 0.3
+
+_key_frames = Memory(64)
 
 
 def apply_decision(armature: bpy.types.Object, scene: bpy.types.Scene, impact: Any) -> None:
@@ -72,10 +76,17 @@ def _revise(
         raise TrueTakeError("This result was made without impacts: switch that step on, and correct the take.")
     if tuple(bone.name for bone in owners(armature)[1:]) != outline.rig.skeleton.names[1:]:
         raise TrueTakeError("The rig's bones have changed since this result was made: correct it again.")
+    bake = Bake(outline.playing(armature, results.source_clip(armature)), result.keying)
+
+    def key_frames(channel: Channel) -> Floats:
+        return _key_frames.recall(
+            (clip.action.session_uid, channel), lambda: bake.key_frames(channel, done.restorer.motion)
+        )
+
     for start_s, end_s in spans_s:
         revision = done.restorer.revise(read_edits(stored), start_s, end_s)
-        if can_splice(playing, revision):
-            splice(playing, revision, settings.detail_hz)
+        if can_splice(playing, revision) and not settings.editable:
+            splice(playing, revision, bake, key_frames, settings.detail_hz)
             show_revised(stored, revision.findings)
             results.mark_revised(armature)
         else:
@@ -88,7 +99,7 @@ def _afresh(armature: bpy.types.Object, result: Result) -> Result:
 
 
 def _bake_afresh(armature: bpy.types.Object, clip: Clip, outline: Outline, result: Result) -> None:
-    bake, job = Bake(outline.playing(armature, results.source_clip(armature))), result.correction.job
+    bake, job = Bake(outline.playing(armature, results.source_clip(armature)), result.keying), result.correction.job
     finish(bake.prepare(job.motion, result.motion, job.settings.detail_hz))
     bake.write(clip)
     clip.action.update_tag()

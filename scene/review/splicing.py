@@ -1,59 +1,68 @@
 """Writes one revised stretch into a baked result, and leaves its other keys alone."""
 
+from collections.abc import Callable
+
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from ...core.arrays import Floats
 from ...core.impact.restorer import Revision
+from ...core.keys.fitting import Samples
+from ...core.keys.keying import Channel
 from ...core.motion.kinematics import Move
-from ...core.motion.signals import smoothstep, spline_slopes
+from ...core.motion.signals import smoothstep
 from ..animation import curves
 from ..animation.rigs import owners
+from ..take.baking import Bake
 from ..take.reading import RigTake
 
-_NEIGHBOURS = 10  # a key's say in the slope of a spline shrinks to a quarter with each key between
+_LEEWAY = 0.25  # of a fade, as the stretch reaches on to the next key
+
+
+def spliced_paths(result: RigTake, revision: Revision) -> dict[Channel, str]:
+    """The channels that a revision may change, with their data paths."""
+    channels = sorted({(joint, move is Move.SHIFT) for joint, move in revision.moves})
+    return {each: result.rig.channels[each[0]].data_path(each[1]) for each in channels}
 
 
 def can_splice(result: RigTake, revision: Revision) -> bool:
     """Not where a channel was never baked, as when every impact was rejected."""
-    baked = (result.keys.curves.get((_data_path(result, *move), 0)) for move in revision.moves)
-    return all(curve is not None and curve.keyframe_points[-1].handle_left_type == "FREE" for curve in baked)
+    baked = (result.keys.curves.get((path, 0)) for path in spliced_paths(result, revision).values())
+    return all(curve is not None and curves.is_fitted(curve) for curve in baked)
 
 
-def splice(result: RigTake, revision: Revision, detail_hz: float) -> None:
-    timeline, extent, all_owners = result.timeline, revision.extent, owners(result.armature)
+def splice(
+    result: RigTake, revision: Revision, bake: Bake, key_frames: Callable[[Channel], Floats], detail_hz: float
+) -> None:
+    """Fits the stretch as a whole bake would. `key_frames` are those that a channel has where there is no impact."""
+    timeline, extent, all_owners = result.timeline, revision.extent.narrowed(_LEEWAY), owners(result.armature)
     fine = timeline.fine_frames(result.count, detail_hz)
     first, last = timeline.frames(np.array([extent.start_s, extent.end_s])) + np.array([-fine, fine])
-    needed = timeline.key_frames(
-        result.count, [(each.start_s, each.end_s) for each in revision.motion.patches], detail_hz
-    )
-    needed = needed[(needed >= first) & (needed <= last)]
-    for joint, data_path in sorted({(move[0], _data_path(result, *move)) for move in revision.moves}):
-        name = data_path.rpartition(".")[2]
-        frames = curves.frames_around(result.keys.curves[data_path, 0], first, last, _NEIGHBOURS)
-        frames = _with_missing(frames[frames > timeline.first_frame - fine / 2], needed, fine)
-        old, times_s = result.keys.sample(all_owners[joint], name, frames), timeline.times_s(frames)
-        local = revision.motion.own_tracks([joint], times_s)[joint]
-        new = result.rig.channels[joint].keyed(local, name == "location", old[0])
+    grid = timeline.key_frames(result.count, [(e.start_s, e.end_s) for e in revision.motion.patches], detail_hz)
+    first, last = max(first, grid[0] + fine / 2), min(last, grid[-1] - fine / 2)
+    for channel, data_path in spliced_paths(result, revision).items():
+        (joint, shifts), channels = channel, result.rig.channels[channel[0]]
+        own = [result.source.curve(data_path, index, channels.group) for index in range(len(channels.costs(shifts)))]
+        before, after = (
+            np.stack(e, axis=-1) for e in zip(*(curves.keys_beside(c, first, last) for c in own), strict=True)
+        )
+        (start, *leaving), (end, *arriving) = before[-1], after[0]
+        frames = np.r_[start[0], grid[(grid > start[0] + fine / 2) & (grid < end[0] - fine / 2)], end[0]]
+        old, times_s = (
+            result.keys.sample(all_owners[joint], data_path.rpartition(".")[2], frames),
+            timeline.times_s(frames),
+        )
+        new = channels.keyed(revision.motion.own_tracks([joint], times_s)[joint], shifts, old[0])
         # Another release may have made the result, on slightly different poses. The stretch must still meet it.
-        ends = np.searchsorted(frames, [first, last]).clip(max=len(frames) - 1)
-        gaps = (old - new)[ends] * ((np.array(extent.fades_s) == 0) & (ends > 0) & (ends < len(frames) - 1))[:, None]
-        new += gaps[0] + smoothstep(frames, first, last)[:, None] * (gaps[1] - gaps[0])
+        gaps = (old - new)[[0, -1]] * (np.array(extent.fades_s) == 0)[:, None]
+        new += gaps[0] + smoothstep(frames, frames[0], frames[-1])[:, None] * (gaps[1] - gaps[0])
         values = old + extent.shares(times_s)[:, None] * (new - old)
-        slopes, (start, end) = spline_slopes(frames, values), np.searchsorted(frames, [first, last])
-        for index in range(values.shape[1]):
-            curve = result.source.curve(data_path, index, result.rig.channels[joint].group)
-            curves.splice_smooth(curve, frames, values[:, index], slopes[:, index], slice(max(start - 2, 0), end + 2))
-
-
-def _data_path(result: RigTake, joint: int, move: Move) -> str:
-    channels = result.rig.channels[joint]
-    return channels.prefix + ("location" if move is Move.SHIFT else channels.rotation_property)
-
-
-def _with_missing(frames: Floats, needed: Floats, fine: float) -> Floats:
-    """Where a needed key is new, those that lie too near it give way."""
-    missing = np.setdiff1d(needed, frames)
-    if not len(missing):
-        return frames
-    is_clear = np.abs(frames[:, None] - missing).min(axis=1) > 0.49 * fine
-    return np.union1d(frames[is_clear], missing)
+        slopes = CubicSpline(frames, values, bc_type=((1, leaving[1]), (1, arriving[1])))(frames, 1)
+        is_key = bake.with_impacts(
+            channel, Samples(frames, values, slopes, channels.costs(shifts)), key_frames(channel), detail_hz
+        )
+        is_key[[0, -1]] = False
+        inner = np.stack([np.broadcast_to(frames[:, None], values.shape), values, slopes], axis=1)[is_key]
+        keys = np.concatenate([before, inner, after])
+        for curve, columns in zip(own, keys.T, strict=True):
+            curves.splice_smooth(curve, *columns, slice(len(before) - 1, len(keys) - len(after) + 1))

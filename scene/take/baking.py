@@ -5,7 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Bools, Floats
+from ...core.keys.fitting import Samples
+from ...core.keys.keying import Channel, Keying
 from ...core.motion.kinematics import Move
 from ...core.motion.motion import Motion
 from ...core.motion.rotations import from_matrices
@@ -19,39 +21,78 @@ from .results import ChannelValues
 
 _STILL = 1e-7
 _KEYS_AT_ONCE = 8000  # as many as stay in the processor's cache
-_Channel = tuple[int, bool]  # a joint, and whether it shifts or turns
 
 
 class Bake:
-    """New keys, worked out while the scene is still untouched."""
+    """New keys, worked out while the scene is still untouched. Without a `keying`, none is left out."""
 
-    def __init__(self, take: RigTake) -> None:
-        self._take = take
+    def __init__(self, take: RigTake, keying: Keying | None = None) -> None:
+        self._take, self._keying, self._owners = take, keying, owners(take.armature)
         self._curves: list[tuple[str, str, Floats, Floats, Floats]] = []  # path, group, frames, values, slopes
         self.unkeyed: ChannelValues = {}
 
     def prepare(self, source: Motion, result: Motion, detail_hz: float) -> Work[None]:
-        """The changed joints' ancestors are smoothed too: their straight-line keys would jerk what they carry."""
-        moves = [{(each.joint, each.move is Move.SHIFT) for each in patch.dofs} for patch in result.patches]
-        patched = {joint for each in moves for joint, _ in each}
-        spoilt = self._spoilt_channels()
-        joints = result.skeleton.with_ancestors({*patched, *result.changed_joints(source), *(j for j, _ in spoilt)})
-        self._take.check_movable(joints)
-        timeline = replace(self._take.timeline, fps=result.rate_hz * self._take.timeline.step_frames)  # unrounded
-        detailed: dict[frozenset[int], list[_Channel]] = {}  # channels by their patches, as they share keys
-        for joint, shifts in product(joints, (True, False)):
-            old, new = ((m.offsets_m if shifts else m.quats)[:, joint] for m in (source, result))
-            own = frozenset(row for row, each in enumerate(moves) if (joint, shifts) in each)
-            if own or (joint, shifts) in spoilt or any(np.abs(new - other).max() > _STILL for other in (new[0], old)):
-                detailed.setdefault(own, []).append((joint, shifts))
+        """Fits the channels that changed. Those that carry an impact are smoothed too, or their keys would jerk it."""
+        take, moves = self._take, [{(e.joint, e.move is Move.SHIFT) for e in patch.dofs} for patch in result.patches]
+        carriers = result.skeleton.with_ancestors({joint for each in moves for joint, _ in each})
+        is_editable = self._keying is not None and self._keying.settings.editable
+        smoothed = range(len(result.skeleton.names)) if is_editable else carriers
+        wanted = {*self._broken_channels(), *(channel for each in moves for channel in each)}
+        for joint, shifts in product({*smoothed, *result.changed_joints(source)}, (True, False)):
+            old, new = (_samples_of(each, (joint, shifts)) for each in (source, result))
+            if any(np.abs(new - other).max() > _STILL for other in (old, *[new[0]] * (joint in smoothed))):
+                wanted.add((joint, shifts))
+        take.check_movable(carriers)
+        take.check_rigid(joint for joint, _ in wanted)
+        detailed: dict[frozenset[int], list[Channel]] = {}  # channels by their patches, as they share samples
+        for channel in sorted(wanted, key=lambda each: (each[0], not each[1])):
+            own = (row for row, each in enumerate(moves) if channel in each)
+            detailed.setdefault(frozenset(own), []).append(channel)
+        samples, planned = (
+            take.timeline.sample_frames(take.count),
+            self._editable(result, wanted) if is_editable else {},
+        )
+        timeline = replace(take.timeline, fps=result.rate_hz * take.timeline.step_frames)  # unrounded
         for rows, channels in detailed.items():
             windows_s = [(result.patches[row].start_s, result.patches[row].end_s) for row in rows]
-            frames = timeline.key_frames(self._take.count, windows_s, detail_hz)
+            frames = timeline.key_frames(take.count, windows_s, detail_hz)
             poses = _between_samples(result, channels, timeline.times_s(frames)) if rows else {}
-            for joint, shifts in channels:
-                yield Progress(min(len(self._curves) / len(joints), 1.0), "Baking keys")
-                on_samples = (result.offsets_m if shifts else result.quats)[:, joint]
-                self._add(poses.pop((joint, shifts), on_samples), joint, frames, shifts)
+            for channel in channels:
+                yield Progress(len(self._curves) / len(wanted), "Baking keys")
+                values = self._values(channel, _samples_of(result, channel))
+                is_key, slopes = planned.get(channel) or self._on_samples(channel, values)
+                if not rows:
+                    self._add(channel, samples[is_key], values[is_key], slopes[is_key])
+                    continue
+                values = self._values(channel, poses.pop(channel))
+                fine = Samples(frames, values, spline_slopes(frames, values), self._costs(channel))
+                is_key = self.with_impacts(channel, fine, samples[is_key], detail_hz)
+                self._add(channel, frames[is_key], values[is_key], fine.slopes[is_key])
+
+    def _values(self, channel: Channel, poses: Floats) -> Floats:
+        """The values of its curves for these offsets or quaternions, from the take's start on."""
+        own = self._take.rig.channels[channel[0]]
+        return own.locations(poses) if channel[1] else own.rotations(poses, self._first(channel))
+
+    def _on_samples(self, channel: Channel, values: Floats) -> tuple[Bools, Floats]:
+        """Which of the take's samples get keys where there is no impact, and the slopes at all of them."""
+        frames = self._take.timeline.sample_frames(self._take.count)
+        if self._keying is None:
+            return np.ones(len(frames), dtype=bool), spline_slopes(frames, values)
+        return self._keying.on_samples(channel, frames, values, self._costs(channel))
+
+    def key_frames(self, channel: Channel, result: Motion) -> Floats:
+        """Of its keys where there is no impact."""
+        is_key, _ = self._on_samples(channel, self._values(channel, _samples_of(result, channel)))
+        return np.asarray(self._take.timeline.sample_frames(self._take.count)[is_key])
+
+    def with_impacts(self, channel: Channel, samples: Samples, key_frames: Floats, detail_hz: float) -> Bools:
+        """Which of these samples get keys: the `key_frames` between the impacts, and what each impact needs."""
+        if self._keying is None:
+            return np.ones(len(samples.frames), dtype=bool)
+        timeline, is_key = self._take.timeline, np.isin(samples.frames, key_frames)
+        is_fine = timeline.are_fine(samples.frames, self._take.count, detail_hz)
+        return self._keying.with_impacts(channel, samples, is_fine, is_key, timeline.fps)
 
     def write(self, clip: Clip, *, is_last: bool = False) -> None:
         """With `is_last`, each channel's arrays are let go as Blender takes its keys."""
@@ -61,36 +102,49 @@ class Bake:
             for index in range(values.shape[1]):
                 curves.write_smooth(clip.curve(data_path, index, group), frames, values[:, index], slopes[:, index])
 
-    def _spoilt_channels(self) -> set[_Channel]:
-        """Those with NaN keys, which are written anew even where nothing filled them."""
-        paths = {path for path, _ in self._take.keys.spoilt}
-        return {
-            (joint, name == "location")
-            for joint, each in enumerate(self._take.rig.channels)
-            for name in ("location", each.rotation_property)
-            if each.prefix + name in paths
-        }
+    def _broken_channels(self) -> set[Channel]:
+        """Those with NaN keys, or with a rotation that whirls between two samples. They are written anew."""
+        keys, rig = self._take.keys, self._take.rig
+        paths = {path for path, _ in keys.spoilt} | keys.whirling(self._take.timeline.step_frames)
+        return {each for each in product(range(len(rig.channels)), (True, False)) if self._data_path(each) in paths}
 
-    def _add(self, poses: Floats, joint: int, frames: Floats, shifts: bool) -> None:
-        take, channels = self._take, self._take.rig.channels[joint]
-        name = "location" if shifts else channels.rotation_property
-        first = take.keys.sample(owners(take.armature)[joint], name, frames[:1])[0]
-        values = channels.locations(poses) if shifts else channels.rotations(poses, first)
-        data_path = channels.prefix + name
-        slopes = spline_slopes(frames, values)
+    def _editable(self, result: Motion, wanted: set[Channel]) -> dict[Channel, tuple[Bools, Floats]]:
+        assert self._keying is not None, "only a keying can be editable"
+        own = {each: (self._values(each, _samples_of(result, each)), self._costs(each)) for each in sorted(wanted)}
+        return self._keying.editable(self._take.timeline.sample_frames(self._take.count), own)
+
+    def _costs(self, channel: Channel) -> Floats:
+        return self._take.rig.channels[channel[0]].costs(channel[1])
+
+    def _data_path(self, channel: Channel) -> str:
+        return self._take.rig.channels[channel[0]].data_path(channel[1])
+
+    def _first(self, channel: Channel, earlier_frames: float = 0.0) -> Floats:
+        take, name = self._take, self._data_path(channel).rpartition(".")[2]
+        frame = np.float32(take.timeline.first_frame - earlier_frames)
+        return np.asarray(take.keys.sample(self._owners[channel[0]], name, np.array([frame], dtype=float))[0])
+
+    def _add(self, channel: Channel, frames: Floats, values: Floats, slopes: Floats) -> None:
+        take, data_path = self._take, self._data_path(channel)
         if take.has_reference_pose:
-            frames = np.r_[np.float32(frames[0] - take.timeline.step_frames), frames]
-            reference = take.keys.sample(owners(take.armature)[joint], name, frames[:1])
+            frames, reference = (
+                np.r_[np.float32(frames[0] - take.timeline.step_frames), frames],
+                self._first(channel, take.timeline.step_frames),
+            )
             values, slopes = np.vstack([reference, values]), np.vstack([0 * reference, slopes])
-        self._curves.append((data_path, channels.group, frames, values, slopes))
-        for index, value in enumerate(first):
+        self._curves.append((data_path, take.rig.channels[channel[0]].group, frames, values, slopes))
+        for index, value in enumerate(self._first(channel)):
             if (data_path, index) not in take.keys.curves:
                 self.unkeyed[data_path, index] = float(value)
 
 
-def _between_samples(motion: Motion, channels: list[_Channel], times_s: Floats) -> dict[_Channel, Floats]:
+def _samples_of(motion: Motion, channel: Channel) -> Floats:
+    return (motion.offsets_m if channel[1] else motion.quats)[:, channel[0]]
+
+
+def _between_samples(motion: Motion, channels: list[Channel], times_s: Floats) -> dict[Channel, Floats]:
     """Each channel's offsets or quaternions."""
-    poses: dict[_Channel, Floats] = {
+    poses: dict[Channel, Floats] = {
         (joint, shifts): np.empty((len(times_s), 3 if shifts else 4), order="F") for joint, shifts in channels
     }
     for first in range(0, len(times_s), _KEYS_AT_ONCE):

@@ -79,6 +79,22 @@ class Keys:
         last = np.searchsorted(keys[:, 0], frames, side="right").clip(1) - 1
         return np.where(is_known, values, keys[held_rows(np.isfinite(keys[:, 1]))[last], 1])
 
+    def whirling(self, step_frames: float) -> set[str]:
+        """The rotations that go the long way round between neighbouring samples, as where a quaternion's sign flips."""
+        paths = set()
+        for (path, index), curve in self.curves.items():
+            if "rotation_" in path.rpartition(".")[2] and (index == 0 or path.endswith("euler")):
+                frames, values = self._points(curve).T
+                is_close = np.diff(frames) < 1.5 * step_frames
+                if not path.endswith("quaternion"):
+                    is_long = np.abs(np.diff(values)) > 0.9 * np.pi
+                else:
+                    own = (self.curves.get((path, each)) for each in range(4 * bool(is_close.any())))
+                    parts = (curves.sample(each, frames, self._points) for each in own if each)
+                    is_long = np.asarray(sum(each[1:] * each[:-1] for each in parts)) < 0
+                paths |= {path} if (is_close & is_long).any() else set()
+        return paths
+
     def digest(self) -> str:
         """Of the keys as they were last read."""
         for channel in self.curves.keys() - self._checksums.keys():
@@ -164,9 +180,14 @@ class RigTake:
 
     def check_movable(self, joints: Iterable[int]) -> None:
         """Refuses where Blender would pose these joints otherwise than `read_motion` does."""
-        involved, all_owners = self.rig.skeleton.with_ancestors(joints), owners(self.armature)
+        involved = self.rig.skeleton.with_ancestors(joints)
         check_follows_action(self.armature, [self.rig.skeleton.names[joint] for joint in involved if joint])
-        for owner in (all_owners[joint] for joint in involved):
+        self.check_rigid(involved)
+
+    def check_rigid(self, joints: Iterable[int]) -> None:
+        """Refuses where these joints, or those above them, do more than rotate and shift."""
+        all_owners = owners(self.armature)
+        for owner in (all_owners[joint] for joint in self.rig.skeleton.with_ancestors(joints)):
             if not is_even(self.keys.sample(owner, "scale", self.timeline.sample_frames(self.count))):
                 raise TrueTakeError(f"The scale of '{owner.name}' is uneven or animated: give it one constant scale.")
         if any(path.startswith("delta_") for path, _ in self.keys.curves):

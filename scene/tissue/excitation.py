@@ -12,6 +12,7 @@ from ...core.motion.kinematics import Track, Tracks, to_world
 from ...core.motion.rotations import nearest_rotation, to_matrices
 from ...core.tissue.response import Drive, teleports_s
 from ..animation.actions import assign, assigned_clip
+from ..animation.curves import is_fitted
 from ..animation.rigs import owners
 from ..body.skins import skinned_objects
 from ..take.reading import RigTake
@@ -26,7 +27,7 @@ def drive_of(take: RigTake, scene: bpy.types.Scene, joints: list[int]) -> Drive:
     finer = {
         path.rpartition(".")[0]
         for (path, _), each in take.keys.curves.items()
-        if len(each.keyframe_points) > take.count + 1
+        if len(each.keyframe_points) > take.count + 1 or is_fitted(each)
     }
     fine_joints = {joint for joint, each in enumerate(take.rig.channels) if each.prefix.removesuffix(".") in finer}
 

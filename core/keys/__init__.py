@@ -1,0 +1,1 @@
+"""Which keys a result needs, and where."""
