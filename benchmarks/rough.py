@@ -11,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import bpy
 import numpy as np
@@ -50,7 +51,7 @@ def truetake_default(motion: Motion, parts: Parts, steps: tuple[str, ...] = ALL_
 def butterworth(motion: Motion, _parts: Parts) -> Iterator[Motion]:
     for cutoff_hz in (2, 3, 4, 5, 6, 8, 10):
         sections = signal.butter(2, cutoff_hz, fs=FPS, output="sos")
-        yield filtered(motion, lambda values, sections=sections: signal.sosfiltfilt(sections, values, axis=0))
+        yield filtered(motion, partial(signal.sosfiltfilt, sections, axis=0))
 
 
 def one_euro(motion: Motion, _parts: Parts) -> Iterator[Motion]:
@@ -65,7 +66,7 @@ def one_euro(motion: Motion, _parts: Parts) -> Iterator[Motion]:
         return result
 
     for least_hz, gain in ((a, b) for a in (1, 3, 6, 12) for b in (0, 3, 10, 30)):
-        yield filtered(motion, lambda values, settings=(least_hz, gain): run(values, *settings))
+        yield filtered(motion, partial(run, least_hz=least_hz, gain=gain))
 
 
 def blenders_gaussian(motion: Motion, _parts: Parts) -> Iterator[Motion]:
@@ -109,7 +110,7 @@ def compare(sources: list[Motion]) -> None:
     methods = (lambda motion, _parts: [motion], truetake_default, butterworth, one_euro, blenders_gaussian)
     rows = []
     for source in sources:
-        truth = filtered(source, lambda values, rate_hz=source.rate_hz: lowpass(values, 10, rate_hz, 2)).resampled(FPS)
+        truth = filtered(source, partial(lowpass, cutoff_hz=10, rate_hz=source.rate_hz, order=2)).resampled(FPS)
         truth, parts = looped(truth, min(truth.duration_s, LONGEST_S)), find_parts(truth.skeleton)
         for seed in range(3):
             rough = roughened(truth, parts, np.random.default_rng(seed))
@@ -126,8 +127,10 @@ def time_five_minutes(fps: int) -> None:
     take = looped(captured(performance(), fps, 10), 300)
     old, parts, extra = take.skeleton, find_parts(take.skeleton), 60 - len(take.skeleton.names)
     hands = [parts["hand.L"], parts["hand.R"]] * extra
-    ends_m = (np.vstack([each, each[hands[:extra]] + 0.02]) for each in (old.heads_m, old.tips_m))
-    skeleton = Skeleton((*old.names, *(f"Finger{k}" for k in range(extra))), (*old.parents, *hands[:extra]), *ends_m)
+    heads_m, tips_m = (np.vstack([each, each[hands[:extra]] + 0.02]) for each in (old.heads_m, old.tips_m))
+    skeleton = Skeleton(
+        (*old.names, *(f"Finger{k}" for k in range(extra))), (*old.parents, *hands[:extra]), heads_m, tips_m
+    )
     quats = np.hstack([take.quats, np.tile(IDENTITY, (len(take.quats), extra, 1))])
     offsets_m = by_joint(len(quats), skeleton.rest_offsets_m())
     offsets_m[:, 0] = take.offsets_m[:, 0]

@@ -13,7 +13,7 @@ from ..core.executor import all_cores
 from ..core.formats.writing import check_writable
 from ..core.step import Report
 from ..core.steps import OPTIONAL, Settings
-from ..core.take import ARRAY_SUFFIXES, read_take
+from ..core.take import ARRAY_SUFFIXES, Take, read_take
 from ..headless import blender
 from .flags.shared import given_settings
 from .layouts import chosen_layout
@@ -32,7 +32,7 @@ def run(options: Namespace) -> None:
     for path in outputs:
         check_writable(path, [path.suffix.lower()], inputs)
     with_tissue = config.tissue is not None
-    in_blender = options.output.suffix.lower() != ".bvh" or options.body or with_tissue
+    in_blender = options.output.suffix.lower() != ".bvh" or options.body or with_tissue or options.all_takes
     executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
     reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
     with executor.started(reading, holds_gil=True) as takes:  # read while the methods load
@@ -40,7 +40,7 @@ def run(options: Namespace) -> None:
         from ..core.formats.logs import read_log
 
         choices: Any = {"unit": config.unit_m, "up": config.up, "take": options.take_name, "rig": options.rig}
-        take = takes[0]() if takes else api.load(options.take, parts=config.parts, **choices)
+        take = takes[0]() if takes else _held(options, config, choices)
     logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
     with executor.started([*logged.values()], holds_gil=True) as waits, blender() if in_blender else nullcontext():
         logs = {entry: wait() for entry, wait in zip(logged, waits, strict=True)}  # read while Blender starts
@@ -62,7 +62,43 @@ def _finished(options: Namespace, with_tissue: bool, armature: Any, report: Repo
 
     if options.markers:
         add_markers(armature.truetake, armature.users_scene[0])
+    report = report | {"notes": report["notes"] + _correct_others(options, armature)}
     return add_flesh(options, armature, report, with_tissue=with_tissue)
+
+
+def _held(options: Namespace, config: Config, choices: dict[str, Any]) -> Take:
+    """A take that only Blender reads."""
+    from .. import api
+
+    if not (options.all_takes or options.all_rigs or options.baked_copy):
+        return api.load(options.take, parts=config.parts, **choices)
+    with blender():
+        from ..scene.correction.holding import Holder
+
+        chosen = (choices["unit"], choices["rig"], choices["up"], choices["take"], config.parts)
+        return Holder(options.take, *chosen, may_be_any=options.all_rigs, is_copy=options.baked_copy).read()
+
+
+def _correct_others(options: Namespace, armature: Any) -> list[str]:
+    """The other rigs and takes, with the first one's settings. It returns a note for each that failed."""
+    from ..core.progress import finish
+    from ..scene.correction import several
+    from ..scene.stored.selection import rigs_of
+    from ..scene.stored.states import load_settings, settings_of
+    from ..scene.take.results import as_layer, playing_clip, source_clip
+
+    scene = armature.users_scene[0]
+    rigs = [each for each in rigs_of(scene) if options.all_rigs and each != armature and playing_clip(each)]
+    for each in (rig for rig in rigs if not rig.library):
+        load_settings(each.truetake, settings_of(armature.truetake))
+    failures = finish(several.correct_rigs(rigs, scene))
+    for each in (rig for rig in (armature, *rigs) if not rig.library):
+        if options.all_takes:
+            others = [clip for clip in several.clips_of(each) if clip != source_clip(each).action]
+            failures += finish(several.correct_clips(each, scene, others))
+        if options.layer:
+            as_layer(each)
+    return [f"Not corrected: {each}" for each in failures]
 
 
 def _with_flags(config: Config, options: Namespace) -> Config:

@@ -10,8 +10,8 @@ import bpy
 
 from ..core.errors import TrueTakeError
 from ..core.progress import Work, finish
-from ..scene.animation.actions import assigned_clip
 from ..scene.stored.selection import active_rig
+from ..scene.take.results import playing_clip
 
 Need = Callable[[bpy.types.Context], str]  # why a button cannot be pressed, or nothing
 
@@ -34,7 +34,7 @@ def needs_object_mode(context: bpy.types.Context) -> str:
 
 def needs_take(context: bpy.types.Context) -> str:
     return needs_rig(context) or (
-        "" if assigned_clip(active_rig(context)) else "The armature has no action: assign its take"
+        "" if playing_clip(active_rig(context)) else "The armature has no action: assign its take"
     )
 
 
@@ -134,6 +134,8 @@ class FileOperator(Operator):
 class LongOperator(Operator):
     """From a button it runs in slices between redraws. From a script it runs at once."""
 
+    stopped = "Stopped. Nothing was changed."
+
     def work(self, context: bpy.types.Context) -> Work[str]:
         raise NotImplementedError
 
@@ -150,7 +152,7 @@ class LongOperator(Operator):
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         if event.type == "ESC":
             self.cancel(context)
-            self.report({"WARNING"}, "Stopped. Nothing was changed.")
+            self.report({"WARNING"}, self.stopped)
             return {"CANCELLED"}
         if event.type != "TIMER":  # an edit or an undo now would pull the rig from under the work
             return {"PASS_THROUGH" if event.type in _NAVIGATION else "RUNNING_MODAL"}

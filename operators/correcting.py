@@ -1,13 +1,15 @@
 """The two long jobs."""
 
 import bpy
+from bpy.props import EnumProperty
 
 from ..core.progress import Work
 from ..core.steps import OPTIONAL
 from ..core.wording import MENDABLE, MENDED
+from ..scene.stored.declaring import with_properties
 from ..scene.stored.modes import mode_of
-from ..scene.stored.selection import active_rig, chosen_steps
-from .base import LongOperator, needs_sensor, needs_take, stored, verdict_of
+from ..scene.stored.selection import active_rig, chosen_steps, rigs_of
+from .base import LongOperator, Operator, needs_sensor, needs_take, stored, verdict_of
 
 
 def _needs_step(context: bpy.types.Context) -> str:
@@ -48,4 +50,45 @@ class TRUETAKE_OT_correct(LongOperator):
         return verdict_of(jobs.correct(active_rig(context), context.scene))
 
 
-CLASSES = (TRUETAKE_OT_sync, TRUETAKE_OT_correct)
+@with_properties(
+    which=EnumProperty(
+        name="Correct",
+        items=[
+            ("RIGS", "Selected Rigs", "Each with its own settings"),
+            ("CLIPS", "All Clips of This Rig", "With the settings that it has now"),
+        ],
+    )
+)
+class TRUETAKE_OT_correct_all(LongOperator):
+    """Correct several takes, each into a new action"""
+
+    bl_idname, bl_label = "truetake.correct_all", "Correct All"
+    needs, stopped = (needs_take,), "Stopped. The results that were finished are kept."
+
+    def work(self, context: bpy.types.Context) -> Work[str]:
+        from ..scene.correction import several
+
+        if self.which == "RIGS":
+            takes = [each for each in rigs_of(context.scene) if each.select_get()] or [active_rig(context)]
+            failures = yield from several.correct_rigs(takes, context.scene)
+        else:
+            takes = several.clips_of(active_rig(context))
+            failures = yield from several.correct_clips(active_rig(context), context.scene, takes)
+        for failure in failures:
+            self.report({"WARNING"}, failure)
+        return f"Corrected {len(takes) - len(failures)} of {len(takes)}."
+
+
+class TRUETAKE_OT_baked_copy(Operator):
+    """Add a copy of this rig and its skins that moves the same by plain keys, with no constraints, and select it"""
+
+    bl_idname, bl_label = "truetake.baked_copy", "Baked Copy"
+    needs = (needs_take,)
+
+    def run(self, context: bpy.types.Context) -> str:
+        from ..scene.correction.baked_copy import add_baked_copy
+
+        return f"Added {add_baked_copy(active_rig(context), context.scene).name}."
+
+
+CLASSES = (TRUETAKE_OT_sync, TRUETAKE_OT_correct, TRUETAKE_OT_correct_all, TRUETAKE_OT_baked_copy)

@@ -8,6 +8,7 @@ from ..core.wording import part_label, statuses_text
 from ..scene.review.finding_properties import go_to
 from ..scene.stored.findings import chosen_finding
 from ..scene.stored.selection import active_rig
+from ..scene.take import versions
 from ..scene.take.results import result_clip, stored_report
 from .base import LongOperator, Operator, needs_take, stored
 from .results import needs_result
@@ -45,8 +46,13 @@ class TRUETAKE_OT_reject_finding(LongOperator):
         before, is_done = (finding.mute, finding.accepted), False
         finding.mute, finding.accepted = not finding.mute, False
         try:
+            earlier = result_clip(armature) if job is jobs.correct else None
             yield from job(armature, context.scene)
             is_done = True
+            if earlier is not None and not versions.is_edited(earlier):  # a decision revises it, and is no new version
+                name = earlier.action.name
+                versions.delete(armature, earlier.action)
+                stored(context).result.name = name
         finally:
             if not is_done:  # stopped or refused
                 finding.mute, finding.accepted = before

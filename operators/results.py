@@ -3,9 +3,10 @@
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
+from ..core.errors import TrueTakeError, one_of
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
-from ..scene.take import results
+from ..scene.take import results, versions
 from .base import FileOperator, Operator, needs_take, stored
 
 
@@ -73,4 +74,54 @@ class TRUETAKE_OT_save_config(FileOperator):
         return f"Wrote {self.path}"
 
 
-CLASSES = (TRUETAKE_OT_show, TRUETAKE_OT_save_report, TRUETAKE_OT_save_config)
+def _result_named(context: bpy.types.Context, name: str) -> bpy.types.Action:
+    known = {each.name: each for each in versions.results_of(active_rig(context))}
+    if name not in known:
+        raise TrueTakeError(f"This take has no result '{name}': {one_of(name, known)}")
+    return known[name]
+
+
+@with_properties(name=StringProperty(name="Result"))
+class TRUETAKE_OT_choose_result(Operator):
+    """Play this result, and bring back the settings and decisions that made it"""
+
+    bl_idname, bl_label = "truetake.choose_result", "Choose Result"
+    needs = (needs_take,)
+
+    def run(self, context: bpy.types.Context) -> None:
+        versions.choose(active_rig(context), _result_named(context, self.name))
+
+
+@with_properties(name=StringProperty(name="Result"))
+class TRUETAKE_OT_delete_result(Operator):
+    """Delete this result, with any keys that you set on it. The source stays"""
+
+    bl_idname, bl_label = "truetake.delete_result", "Delete Result"
+    needs = (needs_take,)
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        return set(context.window_manager.invoke_confirm(self, event))
+
+    def run(self, context: bpy.types.Context) -> str:
+        versions.delete(active_rig(context), _result_named(context, self.name))
+        return f"Deleted {self.name}."
+
+
+class TRUETAKE_OT_as_layer(Operator):
+    """Push the source down, and put the result above it as an NLA strip whose influence you can key"""
+
+    bl_idname, bl_label = "truetake.as_layer", "As NLA Layer"
+    needs = (needs_result,)
+
+    def run(self, context: bpy.types.Context) -> None:
+        results.as_layer(active_rig(context))
+
+
+CLASSES = (
+    TRUETAKE_OT_show,
+    TRUETAKE_OT_choose_result,
+    TRUETAKE_OT_delete_result,
+    TRUETAKE_OT_as_layer,
+    TRUETAKE_OT_save_report,
+    TRUETAKE_OT_save_config,
+)

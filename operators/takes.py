@@ -64,18 +64,18 @@ def _takes(_operator: bpy.types.Operator, context: bpy.types.Context, _typed: st
 
 @with_properties(name=StringProperty(name="Take", search=_takes))
 class TRUETAKE_OT_choose_take(Operator):
-    """Work on another of the takes that came in this rig's file"""
+    """Work on another of the takes that came in this rig's file. Its result and settings come back with it"""
 
     bl_idname, bl_label = "truetake.choose_take", "Choose Take"
     needs = (needs_rig,)
 
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.correction.jobs import examine
-        from ..scene.take.results import play
+        from ..scene.take.versions import switch
 
         if self.name not in (names := _takes(self, context, "")):
             raise TrueTakeError(f"This rig has no take '{self.name}': {one_of(self.name, names)}")
-        play(active_rig(context), bpy.data.actions[self.name])
+        switch(active_rig(context), bpy.data.actions[self.name])
         examine(active_rig(context), context.scene)
 
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import bpy
 
+from ..scene.animation.stack import layer_of
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import result_clip, shows_result
+from ..scene.take.versions import results_of
 from .base import RigPanel, paragraph
 from .findings import draw_findings
 
@@ -46,4 +48,28 @@ class TRUETAKE_PT_verdict(RigPanel):
         paragraph(self.layout, context, stored.verdict)
 
 
-CLASSES = (TRUETAKE_PT_result, TRUETAKE_PT_verdict)
+class TRUETAKE_PT_results(RigPanel):
+    bl_label, bl_parent_id, bl_options = "Results", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        rig = active_rig(context)
+        return rig is not None and bool(results_of(rig))
+
+    def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
+        column, current = self.layout.column(align=True), result_clip(rig)
+        for result in results_of(rig):
+            row, is_current = column.row(align=True), current is not None and current.action == result
+            row.operator(
+                "truetake.choose_result", text=result.name, depress=is_current, translate=False
+            ).name = result.name
+            row.operator("truetake.delete_result", text="", icon="TRASH").name = result.name
+        self.layout.use_property_split = False
+        if layer := layer_of(rig):
+            self.layout.use_property_decorate = True
+            self.layout.prop(layer.strips[0], "influence")
+        else:
+            self.layout.operator("truetake.as_layer", icon="NLA_PUSHDOWN")
+
+
+CLASSES = (TRUETAKE_PT_result, TRUETAKE_PT_verdict, TRUETAKE_PT_results)

@@ -75,6 +75,15 @@ def _draw_contacts(layout: bpy.types.UILayout, _context: bpy.types.Context, stor
         row.prop(contact, "last_frame")
 
 
+class TRUETAKE_PT_keys(RigPanel):
+    bl_label, bl_parent_id, bl_options = "Keys", "TRUETAKE_PT_correct", {"DEFAULT_CLOSED"}
+
+    def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
+        self.layout.use_property_split = False
+        self.layout.prop(stored, "editable")
+        self.layout.prop(stored, "editable_tolerance_mm" if stored.editable else "tolerance_mm", text="Tolerance (mm)")
+
+
 _EXTRAS = {"align": _draw_mean_pose, "feet": _draw_contacts}  # for the few steps with more than settings to show
 CLASSES = (
     TRUETAKE_UL_contacts,
@@ -82,4 +91,5 @@ CLASSES = (
         type(f"TRUETAKE_PT_{s.table}", (_StepPanel,), {"bl_label": s.name.title(), "step": s})
         for s in OPTIONAL.values()
     ),
+    TRUETAKE_PT_keys,
 )

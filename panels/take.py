@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..scene.animation.actions import assigned_clip
 from ..scene.stored.selection import active_rig
+from ..scene.take.results import playing_clip
 from .base import Panel, RigPanel, paragraph
 
 
@@ -38,7 +38,7 @@ class TRUETAKE_PT_take(Panel):
             layout.menu(
                 "TRUETAKE_MT_takes", text=stored.source.name if stored.source else "Choose a Take", icon="ACTION"
             )
-        if assigned_clip(rig) is None:
+        if playing_clip(rig) is None:
             paragraph(layout, context, "This armature has no action. Assign its take in the Action Editor.", "ERROR")
         elif stored.source is not None:
             found = sum(bool(part.bone) for part in stored.parts)

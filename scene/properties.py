@@ -25,7 +25,8 @@ from .review.properties import TrueTakeReview, switched
 from .stored import step_properties
 from .stored.decisions import chosen_impact
 from .stored.declaring import redraw, setting_properties, unit_properties, with_properties
-from .stored.modes import upgrade
+from .stored.housekeeping import name_rows, upgrade_rigs
+from .stored.selection import active_rig
 from .stored.sensor_properties import TrueTakeSensor
 from .stored.step_properties import TrueTakeContact, TrueTakeJoint, TrueTakeJointEdit, TrueTakeStep
 from .tissue.properties import TrueTakeTissue
@@ -64,6 +65,18 @@ class TrueTakePart(bpy.types.PropertyGroup):
 @with_properties(action=PointerProperty(type=bpy.types.Action))
 class TrueTakeChoice(bpy.types.PropertyGroup):
     """One of the takes that came in one file."""
+
+
+@with_properties(mesh=PointerProperty(type=bpy.types.Mesh), action=PointerProperty(type=bpy.types.Action))
+class TrueTakeHeld(bpy.types.PropertyGroup):
+    """A datablock that a version's state points to."""
+
+
+@with_properties(
+    action=PointerProperty(type=bpy.types.Action), state=StringProperty(), held=CollectionProperty(type=TrueTakeHeld)
+)
+class TrueTakeVersion(bpy.types.PropertyGroup):
+    """A result, or a take that was left for another, with the rig's properties of that time as JSON."""
 
 
 @with_properties(
@@ -107,6 +120,7 @@ class TrueTakeChoice(bpy.types.PropertyGroup):
     sphere_tilt=_sphere_angle("Tilt", "Tilt the Motion Sphere, to see its top or bottom"),
     notes=StringProperty(),
     result=PointerProperty(type=bpy.types.Action),
+    versions=CollectionProperty(type=TrueTakeVersion),
     verdict=StringProperty(),
     # What the take was last found to be, so that drawing never has to read it.
     source=PointerProperty(type=bpy.types.Action),
@@ -142,6 +156,8 @@ _CLASSES = (
     TrueTakeImpact,
     finding_properties.TrueTakeFinding,
     TrueTakeChoice,
+    TrueTakeHeld,
+    TrueTakeVersion,
     TrueTakeReview,
     TrueTakeTissue,
     TrueTakeRig,
@@ -150,24 +166,45 @@ _CLASSES = (
 
 
 @persistent
-def _upgrade_rigs(*_loaded: object) -> None:
-    for each in bpy.data.objects:
-        if each.type == "ARMATURE" and not each.library:
-            upgrade(each.truetake)
+def _subscribe(*_loaded: object) -> None:
+    """An action that is chosen in the Action Editor brings its settings back too. Loading a file ends that."""
+    bpy.msgbus.clear_by_owner(TrueTakeRig)
+    for key in ((bpy.types.AnimData, "action"), (bpy.types.SpaceDopeSheetEditor, "action"))[
+        : 1 + (bpy.app.version < (5, 0))
+    ]:
+        bpy.msgbus.subscribe_rna(key=key, owner=TrueTakeRig, args=(), notify=_follow_action)
+
+
+def _follow_action() -> None:
+    if (rig := active_rig(bpy.context)) and rig.truetake.versions and not rig.library:
+        from .take.versions import follow
+
+        follow(rig)
+
+
+_HANDLERS = (
+    (bpy.app.handlers.load_post, upgrade_rigs),
+    (bpy.app.handlers.load_post, _subscribe),
+    (bpy.app.handlers.save_pre, name_rows),
+)
 
 
 def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    bpy.types.Object.truetake = PointerProperty(type=TrueTakeRig)
+    bpy.types.Object.truetake = PointerProperty(type=TrueTakeRig, override={"LIBRARY_OVERRIDABLE"})
     bpy.types.WindowManager.truetake_progress = PointerProperty(type=TrueTakeProgress)
     bpy.types.WindowManager.truetake_trial = PointerProperty(type=opensim_properties.TrueTakeTrialFiles)
     memory.register()
-    bpy.app.handlers.load_post.append(_upgrade_rigs)
+    for handlers, handler in _HANDLERS:
+        handlers.append(handler)
+    _subscribe()
 
 
 def unregister() -> None:
-    bpy.app.handlers.load_post.remove(_upgrade_rigs)
+    for handlers, handler in _HANDLERS:
+        handlers.remove(handler)
+    bpy.msgbus.clear_by_owner(TrueTakeRig)
     memory.unregister()
     del bpy.types.Object.truetake, bpy.types.WindowManager.truetake_progress, bpy.types.WindowManager.truetake_trial
     for cls in reversed(_CLASSES):

@@ -103,6 +103,10 @@ def _add_correct(command: argparse.ArgumentParser) -> None:
         help="also write what was found and changed",
     )
     add("--traces", type=ending_in(".csv"), metavar="FILE.csv", help="also write the measured and predicted readings")
+    add("--layer", action="store_true", help="in a .blend, put the result in an NLA strip above the source")
+    add("--all-takes", action="store_true", help="correct every take of the rig; the report is of the first")
+    add("--all-rigs", action="store_true", help="in a .blend, correct every animated armature")
+    add("--baked-copy", action="store_true", help="correct a copy of the rig that has keys in place of its constraints")
     add("--markers", action="store_true", help="put a timeline marker on each impact")
     add(
         "--save-config",

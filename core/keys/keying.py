@@ -45,7 +45,8 @@ class Keying:
         self, frames: Floats, curves: Mapping[Channel, tuple[Floats, Floats]]
     ) -> dict[Channel, tuple[Bools, Floats]]:
         """As `on_samples` for the values and costs of all channels, with a limb's keys on the same frames."""
-        keys, tolerance_mm = {}, self.settings.editable_tolerance_mm
+        keys: dict[Channel, tuple[Bools, Floats]] = {}
+        tolerance_mm = self.settings.editable_tolerance_mm
         for bones, poses in limbs_of(self._take):
             if not (own := [each for each in curves if each[0] in bones]):
                 continue

@@ -29,7 +29,7 @@ def _key_poses(take: Analysis, end: str) -> Bools:
     is_key = _extremes(take, lengths(np.gradient(path_m - take.root_m, axis=0)))
     if end in take.footing.planted:
         spans, near = stretches(take.footing.planted[end].any(axis=1)), np.zeros_like(is_key)
-        near[(spans - [0, 1]).ravel()] = True
+        near[spans[:, 0]] = near[spans[:, 1] - 1] = True
         is_key = near | is_key & ~scipy.ndimage.maximum_filter1d(near, round(_APART_S * take.motion.rate_hz) + 1)
     return is_key
 

@@ -33,6 +33,15 @@ class Clip:
             curve.group = bag.groups.get(group) or bag.groups.new(group)
         return curve
 
+    def remove(self, curve: bpy.types.FCurve) -> None:
+        self._bag(create=False).fcurves.remove(curve)
+
+    def renewed(self, data_path: str, index: int, group: str) -> bpy.types.FCurve:
+        """A curve that can take keys, which one of samples cannot."""
+        if len((curve := self.curve(data_path, index, group)).sampled_points):
+            self.remove(curve)
+        return self.curve(data_path, index, group)
+
     def _slot(self) -> bpy.types.ID | None:
         slots = self.action.slots
         return next((slot for slot in slots if slot.identifier == self.slot), slots[0] if slots else None)
@@ -68,6 +77,25 @@ def assigned_clip(owner: bpy.types.Object) -> Clip | None:
     return Clip(animation.action, slot.identifier if slot else "")
 
 
+def active_clip(owner: bpy.types.Object) -> Clip | None:
+    """The one that plays above the NLA's tracks. While a strip is tweaked, Blender has put it aside."""
+    if (animation := owner.animation_data) is None or not animation.use_tweak_mode:
+        return assigned_clip(owner)
+    if (action := animation.action_tweak_storage) is None:
+        return None
+    slots = (
+        e.identifier
+        for e in (action.slots if _HAS_SLOTS else ())
+        if e.handle == animation.action_slot_handle_tweak_storage
+    )
+    return Clip(action, next(slots, ""))
+
+
+def strip_clip(strip: bpy.types.NlaStrip) -> Clip:
+    """What an NLA strip plays."""
+    return Clip(strip.action, strip.action_slot.identifier if _HAS_SLOTS and strip.action_slot else "")
+
+
 def assign(owner: bpy.types.Object, clip: Clip) -> None:
     animation = owner.animation_data_create()
     animation.action = clip.action
@@ -75,10 +103,17 @@ def assign(owner: bpy.types.Object, clip: Clip) -> None:
         animation.action_slot = clip._slot()
 
 
-def play_in_strip(track: bpy.types.NlaTrack, clip: Clip) -> None:
+def play_in_strip(track: bpy.types.NlaTrack, clip: Clip) -> bpy.types.NlaStrip:
     """At the action's own frames, and held beyond them."""
     first_frame = clip.action.frame_range[0]
     strip = track.strips.new(clip.action.name, int(first_frame), clip.action)
+    assign_to_strip(strip, clip)
+    strip.frame_start_ui, strip.extrapolation = first_frame, "HOLD"
+    return strip
+
+
+def assign_to_strip(strip: bpy.types.NlaStrip, clip: Clip) -> None:
+    """It keeps its frames."""
+    strip.action = clip.action
     if _HAS_SLOTS:
         strip.action_slot = clip._slot()
-    strip.frame_start_ui, strip.extrapolation = first_frame, "HOLD"

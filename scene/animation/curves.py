@@ -17,18 +17,23 @@ _BULK_PAYS_FROM = 0.1  # the share of a curve's keys from which handling all bea
 _POINTS = ("co", "handle_left", "handle_right")
 
 
+def count(curve: bpy.types.FCurve) -> int:
+    """Of its keys, or of its samples."""
+    return len(curve.keyframe_points) or len(curve.sampled_points)
+
+
 def points(curve: bpy.types.FCurve, which: str = "co") -> Floats:
     """(keys, 2): frame and value of the keys, or of their left or right handles."""
-    flat = np.empty(2 * len(curve.keyframe_points), dtype=np.float32)
-    curve.keyframe_points.foreach_get(which, flat)
+    own = curve.sampled_points if which == "co" and len(curve.sampled_points) else curve.keyframe_points
+    flat = np.empty(2 * len(own), dtype=np.float32)
+    own.foreach_get(which, flat)
     return flat.reshape(-1, 2).astype(float)
 
 
 def sample(curve: bpy.types.FCurve, frames: Floats, read: Callable[[bpy.types.FCurve], Floats] = points) -> Floats:
-    count = len(curve.keyframe_points)
-    if not curve.modifiers and count == 1:
+    if not curve.modifiers and len(curve.keyframe_points) == 1:
         return np.full(len(frames), curve.keyframe_points[0].co[1])
-    if not curve.modifiers and len(frames) > _BULK_PAYS_FROM * count:
+    if not curve.modifiers and len(frames) > _BULK_PAYS_FROM * count(curve):
         keys = read(curve)
         if len(keys) == len(frames) and (keys[:, 0] == frames).all():
             return keys[:, 1]
@@ -55,8 +60,10 @@ def is_fitted(curve: bpy.types.FCurve) -> bool:
 
 
 def checksum(curve: bpy.types.FCurve) -> int:
-    """Of its keys and their handles."""
-    return sum(zlib.crc32(points(curve, which).data) for which in _POINTS) + len(curve.modifiers)
+    """Of its keys, and where those are smooth, of their handles."""
+    return sum(zlib.crc32(points(curve, e).data) for e in _POINTS[: 3 if is_fitted(curve) else 1]) + len(
+        curve.modifiers
+    )
 
 
 def write_linear(curve: bpy.types.FCurve, frames: Floats, values: Floats) -> None:
@@ -94,6 +101,8 @@ def retime(
     curve: bpy.types.FCurve, old_first_frame: float, new_first_frame: float, stretch: float, *, snaps: bool = True
 ) -> None:
     """With `snaps`, what an importer left a hair off a whole frame lands on it."""
+    if len(curve.sampled_points):
+        curve.convert_to_keyframes(int(curve.range()[0]), int(curve.range()[1]) + 1)
     for which in _POINTS:
         frames, values = points(curve, which).T
         frames = new_first_frame + (frames - old_first_frame) * stretch

@@ -70,7 +70,8 @@ def describe(armature: bpy.types.Object, world_unit_m: float = 1.0, first: First
 
 
 def _carrier(armature: bpy.types.Object, world_unit_m: float, first: FirstValues) -> tuple[Channels, Floats, float]:
-    above = np.array(armature.matrix_world @ armature.matrix_basis.inverted_safe() if armature.parent else Matrix())
+    is_placed = armature.parent or armature.constraints
+    above = np.array(armature.matrix_world @ armature.matrix_basis.inverted_safe() if is_placed else Matrix())
     above_scales = np.linalg.svd(above[:3, :3], compute_uv=False) * np.sign(np.linalg.det(above[:3, :3]))
     own_scales = first(armature, "scale") * current_values(armature, "delta_scale")
     if not (is_even(above_scales) and is_even(own_scales)):

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 
 import bpy
 
-from .actions import Clip, assigned_clip, play_in_strip
-
-_SHAKEN_BY = "truetake_shaken_by"
+from .actions import Clip, play_in_strip, strip_clip
+from .stack import SHAKEN_BY, layer_of, main_clip
 
 
 def carriers(armature: bpy.types.Object) -> list[bpy.types.ID]:
@@ -20,22 +19,23 @@ def carriers(armature: bpy.types.Object) -> list[bpy.types.ID]:
 
 def tracks(carrier: bpy.types.ID) -> Iterator[bpy.types.NlaTrack]:
     for track in list(carrier.animation_data.nla_tracks) if carrier.animation_data else ():
-        if track.strips and track.strips[0].action is not None and _SHAKEN_BY in track.strips[0].action:
+        if track.strips and track.strips[0].action is not None and SHAKEN_BY in track.strips[0].action:
             yield track
 
 
 def add_track(carrier: bpy.types.ID, tissue: Clip, shaken_by: bpy.types.Action) -> None:
-    tissue.action[_SHAKEN_BY] = shaken_by
+    tissue.action[SHAKEN_BY] = shaken_by
     track = carrier.animation_data_create().nla_tracks.new()
     track.name = tissue.action.name
     play_in_strip(track, tissue)
 
 
 def follow_action(armature: bpy.types.Object) -> None:
-    playing = assigned_clip(armature)
+    layer = layer_of(armature)
+    playing = strip_clip(layer.strips[0]) if layer and not layer.mute else main_clip(armature)
     for carrier in carriers(armature):
         for track in tracks(carrier):
-            track.mute = playing is None or track.strips[0].action[_SHAKEN_BY] != playing.action
+            track.mute = playing is None or track.strips[0].action[SHAKEN_BY] != playing.action
             for curve in Clip(track.strips[0].action).curves if track.mute else ():
                 _rest(carrier, curve)
         if any(tracks(carrier)):

@@ -27,6 +27,19 @@ def skinned_objects(armature: bpy.types.Object, scene: bpy.types.Scene) -> list[
     return [each for each in scene.objects if each.type == "MESH" and each.find_armature() == armature]
 
 
+def rebind(skin: bpy.types.Object, old: bpy.types.Object, new: bpy.types.Object) -> None:
+    """Makes a copy of one rig's skin follow a copy of that rig."""
+    if skin.parent == old:
+        inverse = skin.matrix_parent_inverse.copy()
+        skin.parent, skin.matrix_parent_inverse = new, inverse
+    for modifier in (each for each in skin.modifiers if each.type == "ARMATURE" and each.object == old):
+        modifier.object = new
+    animation = skin.data.shape_keys and skin.data.shape_keys.animation_data
+    for variable in (each for curve in (animation.drivers if animation else ()) for each in curve.driver.variables):
+        for target in (each for each in variable.targets if each.id == old):
+            target.id = new
+
+
 def coordinates(points: bpy.types.bpy_prop_collection) -> Floats:
     flat = np.empty(3 * len(points), dtype=np.float32)
     points.foreach_get("co", flat)

@@ -18,8 +18,10 @@ from ..exchange.files import empty_scene, load_take
 from ..exchange.importing import add_take
 from ..stored.configuring import store_config, store_parts
 from ..stored.sensors import on_its_skin, read_sensor
+from ..take import versions
 from ..take.reading import RigTake, open_take
 from ..take.results import play
+from .baked_copy import add_baked_copy
 from .jobs import bake, show_take
 
 
@@ -34,14 +36,20 @@ class Holder:
     take_name: str | None
     parts: Mapping[str, str]
     _session_uid: int | None = None
+    may_be_any: bool = False  # of several rigs, the first will do
+    is_copy: bool = False  # it is a baked copy of the rig
 
     def open(self) -> RigTake:
         """The take on its rig."""
         armature = next((each for each in bpy.data.objects if each.session_uid == self._session_uid), None)
         if armature is None:
-            armature = load_take(self.path, self.unit_m, self.rig_name, self.up, self.take_name)
+            armature = load_take(
+                self.path, self.unit_m, self.rig_name, self.up, self.take_name, may_be_any=self.may_be_any
+            )
+            armature = add_baked_copy(armature, bpy.context.scene) if self.is_copy else armature
             store_parts(armature.truetake, self.parts)
             self._session_uid = armature.session_uid
+        versions.follow(armature)
         return open_take(armature, bpy.context.scene)
 
     def read(self, take_name: str | None = None) -> Take:

@@ -37,9 +37,11 @@ from ..stored.modes import settle
 from ..stored.recipes import recipe
 from ..stored.selection import FORMAT_VERSION, chosen_steps
 from ..stored.sensors import add_sensor, read_sensor, show_placement
-from ..take.baking import Bake
+from ..take import versions
+from ..take.played import PlayedKeys
 from ..take.reading import Outline, RigTake, open_take
 from ..take.results import keep_origin, keep_result, origin, stored_report
+from ..take.writing import Writing
 
 _SAME_CHECKSUM = 1e-4
 
@@ -48,6 +50,7 @@ _groundwork = Memory()
 
 def examine(armature: bpy.types.Object, scene: bpy.types.Scene) -> RigTake:
     """Finds the take's unit and parts, and shows them."""
+    versions.follow(armature)
     take = open_take(armature, scene)
     show_take(take)
     return take
@@ -85,6 +88,7 @@ def check_joints(armature: bpy.types.Object, scene: bpy.types.Scene) -> str:
 def check(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[Report]:
     """Lists what is wrong with the source, and changes no animation."""
     yield Progress(0.0, "Reading the take")
+    versions.follow(armature)
     take = (opened := open_take(armature, scene)).read()
     found = yield from stage(checking.check(take, take.config), 0.05, 1.0)
     show_take(opened)
@@ -105,15 +109,21 @@ def sync(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
 
 
 def correct(
-    armature: bpy.types.Object, scene: bpy.types.Scene, steps: tuple[str, ...] | None = None, *, is_final: bool = False
+    armature: bpy.types.Object,
+    scene: bpy.types.Scene,
+    steps: tuple[str, ...] | None = None,
+    *,
+    is_final: bool = False,
+    automatic: Collection[str] = (),
 ) -> Work[Report]:
     """Corrects the rig's take into a new action, by the named steps in full, or else as the rig's modes say.
 
     With `is_final`, nothing is kept in memory for a review.
     """
     yield Progress(0.0, "Reading the take")
+    versions.follow(armature)
     take = open_take(armature, scene)
-    result = yield from stage(_solved(take, steps), 0.05, 0.9)
+    result = yield from stage(_solved(take, steps, automatic), 0.05, 0.9)
     clip, report = yield from stage(bake(take, result, scene), 0.9, 1.0)
     if not is_final:
         _groundwork.keep(clip.action.session_uid, (take.outline, result))
@@ -122,18 +132,20 @@ def correct(
 
 def bake(take: RigTake, result: Result, scene: bpy.types.Scene) -> Work[tuple[Clip, Report]]:
     """Writes a result as a new action, which the rig then plays, and shows what was found."""
-    keys, job, stored = Bake(take, result.keying), result.correction.job, take.armature.truetake
+    job, stored = result.correction.job, take.armature.truetake
+    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz)
     with job.executor.started([lambda: (result.report, result.correction.joints)], holds_gil=True) as (reported,):
-        yield from keys.prepare(job.motion, result.motion, job.settings.detail_hz)
+        yield from writing.prepare()
         with all_or_nothing(scene):
-            clip = take.source.copy(f"{take.source.action.name} corrected")
-            keys.write(clip, is_last=True)
+            clip, unkeyed, flat, notes = writing.write(f"{take.source.action.name} corrected")
             report, joints = reported()
+    report = report | {"notes": [*report["notes"], *notes, *versions.edit_notes(take.armature)]}
     settle(stored)
-    keep_result(take.armature, clip, take.source, keys.unkeyed, json.dumps(report))
+    keep_result(take.armature, clip, take.source, unkeyed, json.dumps(report), flat)
     show_take(take)
     _show(stored, result.correction, report, joints)
     keep_origin(clip, recipe(stored, job.steps, job.automatic), take.keys.digest(), _checksum(job.motion))
+    versions.add(take.armature, clip)
     return clip, report
 
 
@@ -143,10 +155,11 @@ def groundwork(armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip) -
     def rebuild() -> tuple[Outline, Result]:
         take, report, (made_by, digest, checksum) = open_take(armature, scene), stored_report(clip), origin(clip)
         steps, automatic = tuple(report["steps"]), report.get("automatic", ())
+        first_pose = (take if isinstance(take.keys, PlayedKeys) else replace(take, count=1)).read_motion()
         if (
             means_the_same(recipe(armature.truetake, steps, automatic), made_by)
             and take.keys.digest() == digest
-            and isclose(_checksum(replace(take, count=1).read_motion()), checksum, abs_tol=_SAME_CHECKSUM)
+            and isclose(_checksum(first_pose), checksum, abs_tol=_SAME_CHECKSUM)
         ):
             return take.outline, finish(_solved(take, steps, automatic, review.prepare))
         raise TrueTakeError("The settings or the source have changed since this result was made: correct it again.")

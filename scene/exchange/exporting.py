@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,9 +17,11 @@ from ...core.formats.gltf import unpack_glb
 from ...core.motion.keys import Timeline
 from ..animation import curves
 from ..animation.actions import assign, assigned_clip
+from ..animation.obstacles import influences
 from ..animation.tissue_tracks import carriers, tracks
-from ..take.reading import Keys, RigTake, open_take, scene_fps
-from ..take.results import report_json, shows_result
+from ..take.played import PlayedKeys, keys_of
+from ..take.reading import RigTake, open_take, scene_fps
+from ..take.results import playing_clip, report_json, shows_result, tried
 from .foreign import check_add_on, last_line
 from .importing import set_fps
 
@@ -28,14 +30,14 @@ def export_take(
     armature: bpy.types.Object, scene: bpy.types.Scene, path: Path, rate_hz: float | None = None
 ) -> list[str]:
     """Returns a warning if `rate_hz` is too low. With none, it is the take's own, doubled as often as impacts need."""
-    source, clip = open_take(armature, scene), assigned_clip(armature)
+    source, clip = open_take(armature, scene), playing_clip(armature)
     assert clip is not None, "open_take has checked it"
     report = json.loads(report_json(clip)) if shows_result(armature) else {}
     full_hz = full_rate_hz(report, source.timeline.fps / source.timeline.step_frames)
-    playing = replace(source, source=clip, keys=Keys(armature, clip))
+    playing = replace(source, source=clip, keys=keys_of(armature, scene, clip, of_result=shows_result(armature)))
     take = _resampled(playing, rate_hz or full_hz)
     if path.suffix.lower() == ".bvh":
-        take.check_movable(range(len(take.rig.skeleton.names)))
+        take.check_rigid(range(len(take.rig.skeleton.names)))
         write_bvh(
             take.read_motion(), path, armature.truetake.file_unit_m or take.rig.unit_m, armature.truetake.file_up or "y"
         )
@@ -62,18 +64,26 @@ def _stretched(take: RigTake, scene: bpy.types.Scene) -> Iterator[None]:
     armature, layer, timeline = take.armature, bpy.context.view_layer, take.timeline
     timing = (scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end, scene.frame_current)
     selected = list(layer.objects.selected)
-    # Shape keys' own actions and the tissue's must keep in step with the rig.
-    others = [(each, clip) for each in carriers(armature)[1:] if (clip := assigned_clip(each))]
-    stand_ins = [
-        (each, clip, clip.copy(f"{clip.action.name} export")) for each, clip in [(armature, take.source), *others]
+    # Shape keys, the tissue and whatever carries or constrains the rig must keep in step with it.
+    others = [
+        (each, clip) for each in (*carriers(armature)[1:], *influences(armature)) if (clip := assigned_clip(each))
     ]
+    stand_ins = [(each, clip, clip.copy(f"{clip.action.name} export")) for each, clip in others]
+    name, frames = f"{take.source.action.name} export", timeline.sample_frames(take.count)
+    own = (take.keys.flattened(frames, name) if isinstance(take.keys, PlayedKeys) else None) or take.source.copy(name)
     strips = [track.strips[0] for each in carriers(armature) for track in tracks(each)]
     strip_starts = [strip.frame_start for strip in strips]
+    heard = [each for each in armature.animation_data.nla_tracks if not each.mute and each not in tracks(armature)]
+    trying = ExitStack()
     try:
+        for curve in (curve for clip in (own, *(each[2] for each in stand_ins)) for curve in clip.curves):
+            curves.retime(curve, timeline.first_frame, 0, 1 / timeline.step_frames, snaps=False)
         for carrier, _, copy in stand_ins:
-            for curve in copy.curves:
-                curves.retime(curve, timeline.first_frame, 0, 1 / timeline.step_frames, snaps=False)
             assign(carrier, copy)
+        trying.enter_context(tried(armature, own, {}))
+        armature.animation_data.use_nla = True  # for the tissue
+        for track in heard:
+            track.mute = True
         for strip, first_frame in zip(strips, strip_starts, strict=True):
             strip.scale = 1 / timeline.step_frames
             strip.frame_start_ui = (first_frame - timeline.first_frame) / timeline.step_frames
@@ -83,6 +93,10 @@ def _stretched(take: RigTake, scene: bpy.types.Scene) -> Iterator[None]:
             each.select_set(each == armature or (each.type == "MESH" and each.find_armature() == armature))
         yield
     finally:
+        for track in heard:
+            track.mute = False
+        trying.close()
+        bpy.data.actions.remove(own.action)
         for carrier, clip, copy in stand_ins:
             assign(carrier, clip)
             bpy.data.actions.remove(copy.action)

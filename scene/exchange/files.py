@@ -8,9 +8,9 @@ import bpy
 
 from ...core.errors import TrueTakeError, one_of
 from ...core.formats.text import read_bytes
-from ..animation.actions import assigned_clip
 from ..stored.selection import MAIN_RIG, rigs_of
-from ..take.results import play
+from ..take.results import playing_clip
+from ..take.versions import switch
 from .exporting import export_take
 from .importing import import_take
 
@@ -29,6 +29,7 @@ def load_take(
     take_name: str | None = None,
     *,
     may_be_still: bool = False,
+    may_be_any: bool = False,
 ) -> bpy.types.Object:
     """Replaces the open file by one that holds this take."""
     if path.suffix.lower() != ".blend":
@@ -38,13 +39,13 @@ def load_take(
         bpy.ops.wm.open_mainfile(filepath=str(path.absolute()), use_scripts=False)
     except RuntimeError as error:
         raise TrueTakeError(f"Blender {bpy.app.version_string} cannot open {path.name}: save it again.") from error
-    armature = _choose_rig(path, rig_name)
+    armature = _choose_rig(path, rig_name, may_be_any)
     if take_name is not None:
         if take_name not in bpy.data.actions:
             raise TrueTakeError(
                 f"{path.name} has no action '{take_name}': {one_of(take_name, bpy.data.actions.keys())}"
             )
-        play(armature, bpy.data.actions[take_name])
+        switch(armature, bpy.data.actions[take_name])
     if unit_m is not None:
         armature.truetake.unit, armature.truetake.custom_unit_m = "CUSTOM", unit_m
     return armature
@@ -97,7 +98,7 @@ def _unevaluated() -> Iterator[None]:
         show()
 
 
-def _choose_rig(path: Path, name: str | None) -> bpy.types.Object:
+def _choose_rig(path: Path, name: str | None, may_be_any: bool) -> bpy.types.Object:
     armatures = {each.name: each for each in rigs_of(bpy.context.scene)}
     if not armatures:
         raise TrueTakeError(f"{path.name} has no armature in its scene: choose a file with a take.")
@@ -107,7 +108,7 @@ def _choose_rig(path: Path, name: str | None) -> bpy.types.Object:
         if name not in armatures:
             raise TrueTakeError(f"{path.name} has no armature '{name}': {one_of(name, armatures)}")
         return armatures[name]
-    animated = [each for each in armatures.values() if assigned_clip(each)] or list(armatures.values())
-    if len(animated) > 1:
+    animated = [each for each in armatures.values() if playing_clip(each)] or list(armatures.values())
+    if len(animated) > 1 and not may_be_any:
         raise TrueTakeError(f"{path.name} has several armatures: choose one of {', '.join(armatures)} with --rig.")
     return animated[0]

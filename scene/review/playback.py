@@ -23,7 +23,7 @@ from ..datablocks.memory import Memory, played
 from ..stored.samples import stored_log
 from ..stored.sensors import read_calibration, read_site
 from ..take.reading import Outline, open_take
-from ..take.results import result_clip, source_clip
+from ..take.results import flat_source_clip, result_clip
 
 _TILE_S, _STEP_S = 0.4, 0.0025
 _SOURCE_PADDING, _RESULT_PADDING = 8, 6  # samples, for a spline's ends to settle
@@ -42,13 +42,13 @@ class Playback:
     """Lives for one redraw."""
 
     def __init__(self, armature: bpy.types.Object, scene: bpy.types.Scene) -> None:
-        self._armature, self._source, self._result = armature, source_clip(armature), result_clip(armature)
+        self._armature, self._source, self._result = armature, flat_source_clip(armature), result_clip(armature)
         self._key = (
             armature.session_uid,
             self._source.action.session_uid,
             self._result and self._result.action.session_uid,
         )
-        self.outline: Outline = played.recall(self._key, lambda: open_take(armature, scene).outline)
+        self.outline: Outline = played.recall(self._key, lambda: open_take(armature, scene, may_evaluate=False).outline)
         timeline = self.outline.timeline
         self.duration_s = (self.outline.samples - 1) * timeline.step_frames / timeline.fps
         self.now_s = float(timeline.times_s(np.array(scene.frame_current_final)))

@@ -22,10 +22,11 @@ from ..correction.jobs import groundwork
 from ..datablocks.memory import Memory, played
 from ..stored.findings import with_acceptances
 from ..stored.impacts import listed_verdict, read_edits, show_revised
-from ..take import results
+from ..take import results, versions
 from ..take.baking import Bake
-from ..take.reading import Outline
-from .splicing import can_splice, splice
+from ..take.reading import Outline, open_take
+from ..take.writing import Writing
+from .splicing import can_splice, splice, spliced_paths
 
 _ONE_STRETCH_S = 0.3
 
@@ -76,7 +77,7 @@ def _revise(
         raise TrueTakeError("This result was made without impacts: switch that step on, and correct the take.")
     if tuple(bone.name for bone in owners(armature)[1:]) != outline.rig.skeleton.names[1:]:
         raise TrueTakeError("The rig's bones have changed since this result was made: correct it again.")
-    bake = Bake(outline.playing(armature, results.source_clip(armature)), result.keying)
+    bake = Bake(outline.playing(armature, results.flat_source_clip(armature)), result.keying)
 
     def key_frames(channel: Channel) -> Floats:
         return _key_frames.recall(
@@ -86,11 +87,13 @@ def _revise(
     for start_s, end_s in spans_s:
         revision = done.restorer.revise(read_edits(stored), start_s, end_s)
         if can_splice(playing, revision) and not settings.editable:
+            versions.keep_edits(armature, clip, paths := set(spliced_paths(playing, revision).values()))
             splice(playing, revision, bake, key_frames, settings.detail_hz)
+            versions.mark_unedited(clip, paths)
             show_revised(stored, revision.findings)
             results.mark_revised(armature)
         else:
-            _bake_afresh(armature, clip, outline, _afresh(armature, result))
+            _bake_afresh(armature, clip, _afresh(armature, result))
     stored.verdict = f"{verdict_of(result.correction, ['impacts'])} {listed_verdict(stored, settings.strength)}".strip()
 
 
@@ -98,11 +101,14 @@ def _afresh(armature: bpy.types.Object, result: Result) -> Result:
     return replace(result, correction=finish(complete(result.correction, read_edits(armature.truetake))))
 
 
-def _bake_afresh(armature: bpy.types.Object, clip: Clip, outline: Outline, result: Result) -> None:
-    bake, job = Bake(outline.playing(armature, results.source_clip(armature)), result.keying), result.correction.job
-    finish(bake.prepare(job.motion, result.motion, job.settings.detail_hz))
-    bake.write(clip)
+def _bake_afresh(armature: bpy.types.Object, clip: Clip, result: Result) -> None:
+    take, job = open_take(armature, bpy.context.scene), result.correction.job
+    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz)
+    finish(writing.prepare())
+    versions.keep_edits(armature, clip)
+    written = writing.write(clip.action.name, into=clip)
+    versions.mark_unedited(clip)
     clip.action.update_tag()
-    results.keep_unkeyed(clip, bake.unkeyed)
+    results.keep_unkeyed(clip, written.unkeyed)
     results.keep_report(clip, json.dumps(result.report))
     show_revised(armature.truetake, result.correction.details("impacts").findings)

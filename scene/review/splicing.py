@@ -64,5 +64,6 @@ def splice(
         is_key[[0, -1]] = False
         inner = np.stack([np.broadcast_to(frames[:, None], values.shape), values, slopes], axis=1)[is_key]
         keys = np.concatenate([before, inner, after])
-        for curve, columns in zip(own, keys.T, strict=True):
-            curves.splice_smooth(curve, *columns, slice(len(before) - 1, len(keys) - len(after) + 1))
+        kept = slice(len(before) - 1, len(keys) - len(after) + 1)
+        for curve, (own_frames, own_values, own_slopes) in zip(own, keys.T, strict=True):
+            curves.splice_smooth(curve, own_frames, own_values, own_slopes, kept)

@@ -17,6 +17,10 @@ _UNIT_LABELS = {"m": "Metres", "cm": "Centimetres", "mm": "Millimetres", "in": "
 
 def with_properties(**properties: Any) -> Callable[[_Class], _Class]:
     def declare(cls: _Class) -> _Class:
+        for each in properties.values() if issubclass(cls, bpy.types.PropertyGroup) else ():
+            if "get" not in each.keywords:  # so that a library override keeps them
+                is_list = each.function is bpy.props.CollectionProperty
+                each.keywords["override"] = {"LIBRARY_OVERRIDABLE", *["USE_INSERTION"] * is_list}
         cls.__annotations__ = properties
         return cls
 

@@ -47,9 +47,10 @@ def settle(stored: Any) -> None:
 
 
 def upgrade(stored: Any) -> None:
-    """Settles a rig that the first release corrected."""
-    if stored.result:
+    """Settles a rig that the first release corrected, and keeps its result from being dropped."""
+    if stored.result and not _is_settled(stored):
         settle(stored)
+        stored.result.use_fake_user = True
 
 
 def _store(stored: Any, step: Step, mode: str) -> None:

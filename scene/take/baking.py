@@ -100,7 +100,7 @@ class Bake:
         while waiting:
             data_path, group, frames, values, slopes = waiting.pop(0)
             for index in range(values.shape[1]):
-                curves.write_smooth(clip.curve(data_path, index, group), frames, values[:, index], slopes[:, index])
+                curves.write_smooth(clip.renewed(data_path, index, group), frames, values[:, index], slopes[:, index])
 
     def _broken_channels(self) -> set[Channel]:
         """Those with NaN keys, or with a rotation that whirls between two samples. They are written anew."""

@@ -11,18 +11,17 @@ from ...core.motion.keys import Timeline
 from ...core.motion.kinematics import Track, Tracks, to_world
 from ...core.motion.rotations import nearest_rotation, to_matrices
 from ...core.tissue.response import Drive, teleports_s
-from ..animation.actions import assign, assigned_clip
 from ..animation.curves import is_fitted
+from ..animation.evaluating import evaluated, evaluating
+from ..animation.obstacles import is_carried
 from ..animation.rigs import owners
-from ..body.skins import skinned_objects
 from ..take.reading import RigTake
+from ..take.results import showing, source_clip
 
 
 def drive_of(take: RigTake, scene: bpy.types.Scene, joints: list[int]) -> Drive:
     motion = take.read_motion(joints)
-    try:
-        take.check_movable(joints)
-    except TrueTakeError:  # constraints or drivers have a say, which only Blender can work out
+    if _needs_blender(take, joints):
         return Drive(lambda wanted, times_s: _evaluated(take, scene, wanted, times_s), teleports_s(motion, joints))
     finer = {
         path.rpartition(".")[0]
@@ -43,25 +42,21 @@ def drive_of(take: RigTake, scene: bpy.types.Scene, joints: list[int]) -> Drive:
     return Drive(world, teleports_s(motion, joints))
 
 
+def _needs_blender(take: RigTake, joints: list[int]) -> bool:
+    """Whether constraints, drivers, parents or scales have a say, which only Blender can work out."""
+    try:
+        take.check_movable(joints)
+    except TrueTakeError:
+        return True
+    return is_carried(take.armature)
+
+
 def _evaluated(take: RigTake, scene: bpy.types.Scene, joints: list[int], times_s: Floats) -> Tracks:
     armature, bones = take.armature, [owners(take.armature)[joint] for joint in joints]
-    playing, now = assigned_clip(armature), (scene.frame_current, scene.frame_subframe)
-    assert playing is not None, "the take was opened from it"
-    shown = [each for each in skinned_objects(armature, scene) if not each.hide_viewport]
-    try:
-        assign(armature, take.source)
-        for each in shown:
-            each.hide_viewport = True  # skinning would only slow it down
-        posed = []
-        for frame in take.timeline.frames(times_s).tolist():
-            scene.frame_set(int(frame // 1), subframe=frame % 1)
-            posed.append([armature.matrix_world @ bone.matrix @ bone.bone.matrix_local.inverted() for bone in bones])
-    finally:
-        assign(armature, playing)
-        for each in shown:
-            each.hide_viewport = False
-        scene.frame_set(now[0], subframe=now[1])
-    matrices, to_rest = np.array(posed), to_matrices(take.rig.rest_quat).T
+    with evaluating(armature, scene), showing(armature, result=take.source != source_clip(armature)):
+        posed = evaluated(armature, scene, take.timeline.frames(times_s), (), [each.name for each in bones]).matrices
+    matrices = posed[:, 1:] @ np.linalg.inv([bone.bone.matrix_local for bone in bones])
+    to_rest = to_matrices(take.rig.rest_quat).T
     turns = nearest_rotation(matrices[..., :3, :3]) @ to_rest
     heads = np.einsum("tbij,bj->tbi", matrices[..., :3, :], [[*bone.bone.head_local, 1] for bone in bones])
     return {joint: Track(turns[:, k], heads[:, k] * take.unit.length_m) for k, joint in enumerate(joints)}

@@ -6,7 +6,7 @@ import bpy
 from mathutils import Matrix, Vector
 
 from ..animation.tissue_tracks import carriers, remove_tracks
-from ..body.skins import skinned_objects
+from ..body.skins import rebind, skinned_objects
 from ..datablocks.meshes import material
 from ..stored.selection import TWIN_OF
 from ..take.results import show_result, show_source
@@ -25,17 +25,9 @@ def add_twin(armature: bpy.types.Object, scene: bpy.types.Scene, shift: Sequence
     twin.property_unset("truetake")
     for skin in skinned_objects(armature, scene):
         copy = _copy(skin, armature)
-        if skin.parent == armature:
-            copy.parent, copy.matrix_parent_inverse = twin, skin.matrix_parent_inverse
-        else:
+        if skin.parent != armature:
             copy.matrix_world = Matrix.Translation(shift) @ skin.matrix_world
-        for modifier in copy.modifiers:
-            if modifier.type == "ARMATURE" and modifier.object == armature:
-                modifier.object = twin
-        animation = copy.data.shape_keys and copy.data.shape_keys.animation_data
-        for variable in (each for curve in (animation.drivers if animation else ()) for each in curve.driver.variables):
-            for target in (each for each in variable.targets if each.id == armature):
-                target.id = twin
+        rebind(copy, armature, twin)
         copy.data.materials.clear()
         copy.data.materials.append(colour)
     show_result(armature)

@@ -112,7 +112,7 @@ def floor_heights(take: Analysis) -> Heights:
 
 def heights_above_floor_m(take: Analysis) -> dict[str, Floats]:
     """By foot: (frames, 2) how far the sole under heel and ball is above the level of its own stance."""
-    heights, spans, above_m = floor_heights(take), footfalls(take)[0], {}
+    heights, spans, above_m = floor_heights(take), footfalls(take)[0], dict[str, Floats]()
     for foot, soles_m in take.footing.soles_m.items():
         if own := [index for index, each in enumerate(take.stances) if each.foot == foot]:
             levels_m = np.interp(np.arange(len(soles_m)), spans[own].ravel(), heights.of_stances_m[own].repeat(2))
