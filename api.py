@@ -110,6 +110,7 @@ def save(
     traces: str | Path | None = None,
     config: str | Path | None = None,
     finishing: Callable[[Any, Report], Report] | None = None,
+    handing_over: Callable[[Any], Any] | None = None,
 ) -> Report:
     """Writes a result in the format that `path` ends in, and returns its report. No file changes unless all do.
 
@@ -117,13 +118,14 @@ def save(
         rate_hz: of an export. The default is the take's own, or as much as keeps its impacts.
         reports, traces, config: where to write the report, the sensors' readings, and a config that repeats it.
         finishing: called with the baked armature and the report before it is saved, to return the report.
+        handing_over: called with the armature after that, to return the one that is saved in its place.
     """
     path, pages = Path(path), [Path(each) for each in reports]
     for each, suffixes in [(path, (".blend", *EXPORT_SUFFIXES)), *((page, REPORT_SUFFIXES) for page in pages)]:
         check_writable(each, suffixes, filter(None, [result.take.path]))
     with ExitStack() as drafts:
         draft = drafts.enter_context(replacing(path))
-        if path.suffix.lower() == ".bvh" and not (result.take.holder or finishing):
+        if path.suffix.lower() == ".bvh" and not (result.take.holder or finishing or handing_over):
             report, warnings = result.report, export_bvh(result, draft, rate_hz)
         else:
             with blender():
@@ -132,7 +134,7 @@ def save(
 
                 armature, report = baked(result)
                 report = finishing(armature, report) if finishing else report
-                warnings = save_as(draft, armature, rate_hz)
+                warnings = save_as(draft, handing_over(armature) if handing_over else armature, rate_hz)
         report = report | {"notes": report["notes"] + warnings}
         if traces is not None:
             write_traces(result.correction, drafts.enter_context(replacing(Path(traces))))

@@ -15,6 +15,7 @@ from ..core.step import Report
 from ..core.steps import OPTIONAL, Settings
 from ..core.take import ARRAY_SUFFIXES, Take, read_take
 from ..headless import blender
+from .character import onto_character
 from .flags.shared import given_settings
 from .layouts import chosen_layout
 from .outputs import announce
@@ -25,14 +26,16 @@ def run(options: Namespace) -> None:
     config = _with_flags(read_config(options.config) if options.config else Config(), options)
     inputs = [
         options.take,
-        *filter(None, [options.config, options.tissue_fit]),
+        *filter(None, [options.config, options.tissue_fit, options.character, options.map]),
         *(path for each in config.sensors if each.log for path in (each.log, Path(str(each.log).rpartition("#")[0]))),
     ]
-    outputs = [options.output, *options.report, *filter(None, [options.traces, options.save_config])]
+    outputs = [options.output, *options.report, *filter(None, [options.traces, options.save_config, options.save_map])]
     for path in outputs:
         check_writable(path, [path.suffix.lower()], inputs)
     with_tissue = config.tissue is not None
-    in_blender = options.output.suffix.lower() != ".bvh" or options.body or with_tissue or options.all_takes
+    in_blender = (
+        options.output.suffix.lower() != ".bvh" or options.body or with_tissue or options.all_takes or options.character
+    )
     executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
     reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
     with executor.started(reading, holds_gil=True) as takes:  # read while the methods load
@@ -53,6 +56,7 @@ def run(options: Namespace) -> None:
         traces=options.traces,
         config=options.save_config,
         finishing=partial(_finished, options, with_tissue) if in_blender else None,
+        handing_over=partial(onto_character, options) if options.character else None,
     )
     announce(report, outputs)
 
@@ -70,13 +74,15 @@ def _held(options: Namespace, config: Config, choices: dict[str, Any]) -> Take:
     """A take that only Blender reads."""
     from .. import api
 
-    if not (options.all_takes or options.all_rigs or options.baked_copy):
+    if not (options.all_takes or options.all_rigs or (options.baked_copy and not options.character)):
         return api.load(options.take, parts=config.parts, **choices)
     with blender():
         from ..scene.correction.holding import Holder
 
         chosen = (choices["unit"], choices["rig"], choices["up"], choices["take"], config.parts)
-        return Holder(options.take, *chosen, may_be_any=options.all_rigs, is_copy=options.baked_copy).read()
+        return Holder(
+            options.take, *chosen, may_be_any=options.all_rigs, is_copy=options.baked_copy and not options.character
+        ).read()
 
 
 def _correct_others(options: Namespace, armature: Any) -> list[str]:

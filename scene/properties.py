@@ -15,6 +15,7 @@ from bpy.props import (
 )
 
 from ..core.steps import OPTIONAL
+from .character import properties as character_properties
 from .datablocks import memory
 from .drive import properties as drive_properties
 from .live import properties as live_properties
@@ -114,6 +115,7 @@ class TrueTakeVersion(bpy.types.PropertyGroup):
     drive=PointerProperty(type=drive_properties.TrueTakeDrive),
     live=PointerProperty(type=live_properties.TrueTakeLive),
     opensim=PointerProperty(type=opensim_properties.TrueTakeOpenSim),
+    character=PointerProperty(type=character_properties.TrueTakeCharacter),
     tissue=PointerProperty(type=TrueTakeTissue),
     review=PointerProperty(type=TrueTakeReview),
     sphere_turn=_sphere_angle("Turn", "Turn the Motion Sphere, to see its sides"),
@@ -148,6 +150,7 @@ class TrueTakeProgress(bpy.types.PropertyGroup):
 
 _CLASSES = (
     *step_properties.CLASSES,
+    *character_properties.CLASSES,
     *drive_properties.CLASSES,
     *live_properties.CLASSES,
     *opensim_properties.CLASSES,

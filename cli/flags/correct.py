@@ -7,6 +7,7 @@ from typing import Any
 from ...core.anatomy.joints import parse_joints
 from ...core.anatomy.tables import PRESETS
 from ...core.conventions import CHECK_VERDICTS, TAKE_SUFFIXES
+from ...core.retarget.settings import RetargetSettings
 from ...core.steps import STEPS, Settings, parse_steps
 from ...core.tissue.settings import BUILDS, TissueSettings
 from .shared import (
@@ -128,7 +129,25 @@ def _add_correct(command: argparse.ArgumentParser) -> None:
         "--frames", type=checked(frame_range), metavar="FIRST:LAST", help="confine the anatomy steps to these frames"
     )
     add_settings(group, Settings)
+    add_character(command)
+    command.add_argument("--save-map", type=ending_in(".toml"), metavar="FILE.toml", help="also write the bone map")
     _add_tissue(command)
+
+
+def add_character(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("the character")
+    suffixes = ending_in(".blend", ".fbx", ".glb", ".gltf")
+    group.add_argument(
+        "--onto",
+        dest="character",
+        type=suffixes,
+        metavar="CHARACTER",
+        help="put the result on this character, and save that",
+    )
+    group.add_argument(
+        "--map", type=Path, metavar="FILE.toml", help="which bone follows which, where that is not found"
+    )
+    add_settings(group, RetargetSettings)
 
 
 def _add_tissue(command: argparse.ArgumentParser) -> None:

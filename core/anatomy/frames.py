@@ -101,7 +101,7 @@ def joint_rotations(joint: Joint, segments: Mapping[str, Floats]) -> Floats:
 
 def find_anatomy(motion: Motion, parts: Parts) -> Anatomy:
     """Each segment's anatomical frame, with hinges where the rig's shape suggests: see `Anatomy.with_hinges_of`."""
-    pose = _reference_pose(motion, parts)
+    pose = reference_pose(motion, parts)
     heads_m = {name: pose[joint].positions_m for name, joint in parts.items()}
     body = _body_frame(heads_m)
     if body is None:
@@ -119,7 +119,7 @@ def find_anatomy(motion: Motion, parts: Parts) -> Anatomy:
     return Anatomy(parts, {name: pose[parts[name]].rotations.T @ frame for name, frame in world.items()})
 
 
-def _reference_pose(motion: Motion, parts: Parts) -> Tracks:
+def reference_pose(motion: Motion, parts: Parts) -> Tracks:
     """The rest pose, unless it is no standing figure, as with zeroed joints. Then the take's straightest frame."""
     # Where a take keys its bones' positions, those are their real lengths and directions.
     usual_m = np.median(motion.offsets_m[:: len(motion.quats) // 100 + 1], axis=0)

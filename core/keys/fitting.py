@@ -18,6 +18,7 @@ class Samples(NamedTuple):
     values: Floats  # (frames, columns)
     slopes: Floats  # per frame
     tolerances: Floats  # (columns,): the errors, each over its tolerance, must make a vector shorter than 1
+    strictness: Floats | None = None  # (frames,): how many times tighter they are at each
 
 
 def chosen_keys(samples: Samples, required: Bools, sharpness_frames2: float = 0.0) -> Bools:
@@ -36,6 +37,7 @@ def chosen_keys(samples: Samples, required: Bools, sharpness_frames2: float = 0.
         rows = np.arange(len(spans)) + (firsts + 1 - starts)[spans]
         errors = _cubics(frames, values, slopes, firsts, lasts, spans, rows) - values.take(rows, axis=1)
         sizes = np.einsum("cn,cn->n", errors, errors)
+        sizes *= 1.0 if samples.strictness is None else samples.strictness[rows] ** 2
         worst = largest = np.maximum.reduceat(sizes, starts)
         if sharpness_frames2:
             bends = sharpness_frames2 * _second_derivatives(errors, frames, rows, starts)

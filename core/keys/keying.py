@@ -2,29 +2,45 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..analysis.analysis import Analysis
 from ..arrays import Bools, Floats
-from ..motion.signals import blurred, spline_slopes
+from ..motion.motion import Motion
+from ..motion.signals import spline_slopes
 from . import budget
 from .fitting import Samples, chosen_keys
 from .poses import limbs_of
 from .settings import KeySettings
+from .sparse import sparse_keys
 
 Channel = tuple[int, bool]  # a joint, and whether it shifts or rotates
 
 _SHARPNESS_S2 = 1e-3 / 2.0  # in an impact, a tolerance of 1 mm is one of 2 m/s² too
+_CONTROL_REACH_M = 1.0  # for an adult
+_PLANTED = 8.0
 _BLOCK = 256  # samples, after which there is always a key. That bounds the depth of the search
-_CALM_S = 0.02
+
+
+class KeySet(NamedTuple):
+    """The keys of one channel's curves."""
+
+    frames: Floats
+    values: Floats  # (keys, curves)
+    slopes: Floats
 
 
 class Keying:
     """Chooses keys for one corrected take. Its impacts have no say in the keys between them."""
 
-    def __init__(self, take: Analysis, settings: KeySettings) -> None:
-        self._take, self.settings = take, settings
+    def __init__(self, take: Analysis, settings: KeySettings, least_reach_m: float = 0.0) -> None:
+        self._take, self.settings, self._least_reach_m = take, settings, least_reach_m
+
+    def of_controls(self, controls: Motion) -> "Keying":
+        """For the same take on a control rig, whose tree does not show how much a control carries."""
+        return Keying(Analysis(controls, {}), self.settings, _CONTROL_REACH_M * self._take.scale)
 
     def tolerances(self, channel: Channel, costs: Floats, tolerance_mm: float) -> Floats:
         """For each of its curves, where an error of 1 shifts the joint by `costs` metres, or rotates it by radians."""
@@ -33,30 +49,32 @@ class Keying:
             tolerance_mm / 1000 * self._shares[joint] / (1.0 if shifts else self._reaches_m[joint]) / costs
         )
 
-    def on_samples(self, channel: Channel, frames: Floats, values: Floats, costs: Floats) -> tuple[Bools, Floats]:
-        """Which of the take's samples get keys, and the slopes at all of them."""
-        slopes, required = spline_slopes(frames, values), np.arange(len(frames)) % _BLOCK == 0
-        if not self.settings.tolerance_mm:
-            return np.ones(len(frames), dtype=bool), slopes
-        tolerances = self.tolerances(channel, costs, self.settings.tolerance_mm)
-        return chosen_keys(Samples(frames, values, slopes, tolerances), required), slopes
+    def on_samples(self, channel: Channel, frames: Floats, values: Floats, costs: Floats) -> KeySet:
+        """Its keys, among the take's samples."""
+        slopes, is_key = spline_slopes(frames, values), np.ones(len(frames), dtype=bool)
+        if self.settings.tolerance_mm:
+            tolerances = self.tolerances(channel, costs, self.settings.tolerance_mm)
+            samples = Samples(frames, values, slopes, tolerances, self._strictness(channel[0]))
+            is_key = chosen_keys(samples, np.arange(len(frames)) % _BLOCK == 0)
+        return KeySet(frames[is_key], values[is_key], slopes[is_key])
 
-    def editable(
-        self, frames: Floats, curves: Mapping[Channel, tuple[Floats, Floats]]
-    ) -> dict[Channel, tuple[Bools, Floats]]:
+    def editable(self, frames: Floats, curves: Mapping[Channel, tuple[Floats, Floats]]) -> dict[Channel, KeySet]:
         """As `on_samples` for the values and costs of all channels, with a limb's keys on the same frames."""
-        keys: dict[Channel, tuple[Bools, Floats]] = {}
-        tolerance_mm = self.settings.editable_tolerance_mm
+        keys: dict[Channel, KeySet] = {}
         for bones, poses in limbs_of(self._take):
             if not (own := [each for each in curves if each[0] in bones]):
                 continue
-            values = np.hstack([curves[each][0] for each in own])
-            slopes = np.gradient(blurred(values, _CALM_S, self._take.motion.rate_hz), frames, axis=0)
-            tolerances = np.hstack([self.tolerances(each, curves[each][1], tolerance_mm) for each in own])
-            # The limb is judged as one, so it has the shares of all its bones.
-            is_key = chosen_keys(Samples(frames, values, slopes, tolerances * np.sqrt(min(len(own), 3))), poses)
+            values, tolerance_mm = np.hstack([curves[each][0] for each in own]), self.settings.editable_tolerance_mm
+            # The limb is judged as one, so it has the shares of several bones.
+            tolerances = np.hstack([self.tolerances(e, curves[e][1], tolerance_mm) for e in own]) * np.sqrt(
+                min(len(own), 3)
+            )
+            is_key, *fitted = sparse_keys(
+                Samples(frames, values, np.gradient(values, frames, axis=0), tolerances), poses
+            )
             ends = np.cumsum([curves[each][0].shape[1] for each in own])[:-1]
-            keys |= {each: (is_key, part) for each, part in zip(own, np.hsplit(slopes, ends), strict=True)}
+            for channel, *parts in zip(own, *(np.hsplit(each, ends) for each in fitted), strict=True):
+                keys[channel] = KeySet(frames[is_key], *parts)
         return keys
 
     def with_impacts(self, channel: Channel, samples: Samples, is_fine: Bools, is_key: Bools, fps: float) -> Bools:
@@ -68,9 +86,18 @@ class Keying:
         chosen = chosen_keys(samples._replace(tolerances=tolerances), ~is_inner, _SHARPNESS_S2 * fps**2)
         return np.where(is_fine, chosen, is_key)
 
+    def _strictness(self, joint: int) -> Floats | None:
+        """Whatever carries a planted foot is fitted closely, as a foot that trembles by a millimetre shows."""
+        take = self._take
+        feet = [
+            e for e in ("foot.L", "foot.R") if e in take.parts and joint in take.motion.skeleton.lineage(take.parts[e])
+        ]
+        planted = [take.footing.planted[each] for each in feet if each in take.footing.planted]
+        return np.where(np.hstack(planted).any(axis=1), _PLANTED, 1.0) if planted else None
+
     @cached_property
     def _reaches_m(self) -> Floats:
-        return budget.reaches_m(self._take.motion)
+        return budget.reaches_m(self._take.motion).clip(self._least_reach_m)
 
     @cached_property
     def _shares(self) -> Floats:

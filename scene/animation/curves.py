@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import bpy
 import numpy as np
+import scipy
 
 from ...core.arrays import Floats
 from ...core.errors import TrueTakeError
@@ -40,6 +41,10 @@ def sample(curve: bpy.types.FCurve, frames: Floats, read: Callable[[bpy.types.FC
         nearest = np.searchsorted(keys[:, 0], frames - _ON_KEY_FRAMES).clip(max=len(keys) - 1)
         if np.abs(keys[nearest, 0] - frames).max() < _ON_KEY_FRAMES:
             return np.asarray(keys[nearest, 1])
+        if (slopes := _cubic_slopes(curve, keys)) is not None and keys[0, 0] <= frames.min() <= frames.max() <= keys[
+            -1, 0
+        ]:
+            return np.asarray(scipy.interpolate.CubicHermiteSpline(*keys.T, slopes)(frames))
     return np.array(list(map(curve.evaluate, frames.tolist())))
 
 
@@ -109,6 +114,20 @@ def retime(
         whole = np.round(frames)
         _set_points(curve, which, np.where(np.abs(frames - whole) < _ON_KEY_FRAMES * snaps, whole, frames), values)
     curve.id_data.update_tag()  # or Blender goes on playing the copy that it made before
+
+
+def _cubic_slopes(curve: bpy.types.FCurve, keys: Floats) -> Floats | None:
+    """At its keys, if it is made of plain cubics as `write_smooth` leaves them. Those need no call for each frame."""
+    if not is_fitted(curve):
+        return None
+    kinds = np.empty(len(keys), dtype=np.uint8)
+    curve.keyframe_points.foreach_get("interpolation", kinds)
+    left, right = (points(curve, which) - keys for which in _POINTS[1:])
+    thirds, rounding = np.diff(keys[:, 0]) / 3, 2 * np.spacing(np.float32(np.abs(keys).max(axis=0)))
+    if (kinds != _BEZIER).any() or np.abs([right[:-1, 0] - thirds, left[1:, 0] + thirds]).max() > rounding[0]:
+        return None
+    slopes = (right - left)[:, 1] / (right - left)[:, 0]
+    return slopes if np.abs(right[:, 1] - slopes * right[:, 0]).max() < 2 * rounding[1] + 1e-7 else None
 
 
 def _slope(key: bpy.types.Keyframe) -> float:

@@ -1,6 +1,6 @@
 """An armature as a `Skeleton`, with the channels that move each joint. Joint 0 is the armature's object."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -13,6 +13,7 @@ from ...core.errors import TrueTakeError
 from ...core.motion.angles import from_channels
 from ...core.motion.rotations import IDENTITY, from_matrices, inverse, multiply, nearest_rotation, to_matrices
 from ...core.motion.skeleton import CARRIER, Skeleton
+from ...core.retarget.presets import ControlRig, control_rig_of
 from .channels import Channels, path_prefix, rotation_property
 
 Owner: TypeAlias = bpy.types.Object | bpy.types.PoseBone
@@ -43,11 +44,28 @@ def is_even(scales: Floats) -> bool:
     return bool(scales.min() > 0 and np.ptp(scales) <= _EVEN_SCALE * scales.max())
 
 
-def describe(armature: bpy.types.Object, world_unit_m: float = 1.0, first: FirstValues = current_values) -> Rig:
+def owners_of(armature: bpy.types.Object, skeleton: Skeleton) -> list[Owner]:
+    """As `owners`, for a skeleton that may have only some of the bones."""
+    return [armature, *(armature.pose.bones[name] for name in skeleton.names[1:])]
+
+
+def control_rig(armature: bpy.types.Object) -> ControlRig | None:
+    """The preset by which it is keyed, if it is a control rig that TrueTake knows."""
+    return control_rig_of(properties, set(armature.data.bones.keys())) if (properties := armature.data.keys()) else None
+
+
+def describe(
+    armature: bpy.types.Object,
+    world_unit_m: float = 1.0,
+    first: FirstValues = current_values,
+    tree: Mapping[str, str] | None = None,
+) -> Rig:
+    """The armature at rest, in world metres. With `tree`, it has just those bones, under those parents."""
     carrier, rest_quat, unit_m = _carrier(armature, world_unit_m, first)
-    bones = owners(armature)[1:]
+    bones = owners(armature)[1:] if tree is None else [armature.pose.bones[name] for name in tree]
+    tree = tree or {bone.name: bone.parent.name if bone.parent else CARRIER for bone in bones}
     names = (CARRIER, *(bone.name for bone in bones))
-    parents = (-1, *(names.index(bone.parent.name) if bone.parent else 0 for bone in bones))
+    parents = (-1, *map(names.index, tree.values()))
     to_world, origin_m = to_matrices(rest_quat), carrier.offsets_m(first(armature, "location"))
     heads_m, tips_m = (
         origin_m + unit_m * np.array([(0.0, 0.0, 0.0), *(getattr(each.bone, end) for each in bones)]) @ to_world.T

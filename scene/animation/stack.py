@@ -7,7 +7,13 @@ import bpy
 from .actions import Clip, active_clip, strip_clip
 
 SOURCE, LAYER, SHAKEN_BY = "truetake_source", "truetake_layer", "truetake_shaken_by"  # custom properties of actions
+ONTO = "truetake_onto"
 PLAIN = {"action_blend_type": "REPLACE", "action_influence": 1.0, "action_extrapolation": "HOLD"}
+
+
+def source_of(action: bpy.types.Action) -> bpy.types.Action | None:
+    """The action that this one is a correction of. One that came from another rig is a take of its own."""
+    return None if action.get(ONTO) else action.get(SOURCE)
 
 
 def layer_of(rig: bpy.types.Object) -> bpy.types.NlaTrack | None:

@@ -29,7 +29,7 @@ def add_baked_copy(armature: bpy.types.Object, scene: bpy.types.Scene) -> bpy.ty
     posed[:, 0] = world[:, 0]
     posed[..., :3, :3] = nearest_rotation(posed[..., :3, :3])
     with all_or_nothing(scene):
-        copy = _bare_copy(armature)
+        copy = add_bare_copy(armature, scene)
         clip, copy.scale = new_clip(f"{source.action.name} baked", copy), scale
         rows = {bone.name: row for row, bone in enumerate(bones, 1)}
         for owner, bone in ((copy, None), *((copy.pose.bones[each.name], each) for each in bones)):
@@ -43,8 +43,6 @@ def add_baked_copy(armature: bpy.types.Object, scene: bpy.types.Scene) -> bpy.ty
                 for index, column in enumerate(values[kept].T):
                     curves.write_linear(clip.curve(path_prefix(owner) + name, index, owner.name), frames[kept], column)
         assign(copy, clip)
-        for skin in skinned_objects(armature, scene):
-            rebind(_linked_copy(skin), armature, copy)
     return copy
 
 
@@ -55,7 +53,8 @@ def _linked_copy(original: bpy.types.Object) -> bpy.types.Object:
     return copy
 
 
-def _bare_copy(armature: bpy.types.Object) -> bpy.types.Object:
+def add_bare_copy(armature: bpy.types.Object, scene: bpy.types.Scene) -> bpy.types.Object:
+    """The rig's bones at rest with no constraint or driver, and copies of its skins."""
     copy = bpy.data.objects.new(f"{armature.name} baked", armature.data.copy())
     copy.data.animation_data_clear()
     bpy.context.collection.objects.link(copy)
@@ -64,4 +63,7 @@ def _bare_copy(armature: bpy.types.Object) -> bpy.types.Object:
     for bone in copy.data.edit_bones:
         bone.use_connect, bone.use_inherit_rotation, bone.use_local_location = False, True, True
     bpy.ops.object.mode_set(mode="OBJECT")
+    copy.matrix_world = armature.matrix_world
+    for skin in skinned_objects(armature, scene):
+        rebind(_linked_copy(skin), armature, copy)
     return copy

@@ -8,7 +8,7 @@ from ...core.errors import TrueTakeError
 from ...core.progress import Work, stage
 from ...core.steps import OPTIONAL
 from ..animation.actions import all_curves
-from ..animation.stack import SHAKEN_BY, SOURCE
+from ..animation.stack import SHAKEN_BY, source_of
 from ..stored.modes import mode_of
 from ..stored.selection import chosen_steps
 from ..stored.states import settings_of
@@ -28,7 +28,7 @@ def clips_of(armature: bpy.types.Object) -> list[bpy.types.Action]:
         }
         return len(bones & own) > max(len(bones) / 2, 1)
 
-    return [e for e in bpy.data.actions if not (SOURCE in e or SHAKEN_BY in e or e.name.startswith(".")) and fits(e)]
+    return [e for e in bpy.data.actions if not (source_of(e) or SHAKEN_BY in e or e.name.startswith(".")) and fits(e)]
 
 
 def correct_rigs(armatures: Sequence[bpy.types.Object], scene: bpy.types.Scene) -> Work[list[str]]:

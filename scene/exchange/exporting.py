@@ -1,6 +1,5 @@
 """Writes what a rig plays as BVH, FBX, glTF or Alembic, at a rate that keeps its impacts."""
 
-import json
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -21,7 +20,7 @@ from ..animation.obstacles import influences
 from ..animation.tissue_tracks import carriers, tracks
 from ..take.played import PlayedKeys, keys_of
 from ..take.reading import RigTake, open_take, scene_fps
-from ..take.results import playing_clip, report_json, shows_result, tried
+from ..take.results import playing_clip, report_of_playing, shows_result, tried
 from .foreign import check_add_on, last_line
 from .importing import set_fps
 
@@ -32,7 +31,7 @@ def export_take(
     """Returns a warning if `rate_hz` is too low. With none, it is the take's own, doubled as often as impacts need."""
     source, clip = open_take(armature, scene), playing_clip(armature)
     assert clip is not None, "open_take has checked it"
-    report = json.loads(report_json(clip)) if shows_result(armature) else {}
+    report = report_of_playing(armature)
     full_hz = full_rate_hz(report, source.timeline.fps / source.timeline.step_frames)
     playing = replace(source, source=clip, keys=keys_of(armature, scene, clip, of_result=shows_result(armature)))
     take = _resampled(playing, rate_hz or full_hz)

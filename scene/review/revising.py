@@ -17,7 +17,6 @@ from ...core.report.data import needs_look_of, verdict_of
 from ...core.review import complete, restoration_of
 from ...core.step import Report
 from ..animation.actions import Clip
-from ..animation.rigs import owners
 from ..correction.jobs import groundwork
 from ..datablocks.memory import Memory, played
 from ..stored.findings import with_acceptances
@@ -75,7 +74,7 @@ def _revise(
     stored, settings, playing = armature.truetake, result.correction.job.settings, outline.playing(armature, clip)
     if (done := restoration_of(result.correction)) is None:
         raise TrueTakeError("This result was made without impacts: switch that step on, and correct the take.")
-    if tuple(bone.name for bone in owners(armature)[1:]) != outline.rig.skeleton.names[1:]:
+    if not set(outline.rig.skeleton.names[1:]) <= set(armature.data.bones.keys()):
         raise TrueTakeError("The rig's bones have changed since this result was made: correct it again.")
     bake = Bake(outline.playing(armature, results.flat_source_clip(armature)), result.keying)
 
@@ -86,7 +85,7 @@ def _revise(
 
     for start_s, end_s in spans_s:
         revision = done.restorer.revise(read_edits(stored), start_s, end_s)
-        if can_splice(playing, revision) and not settings.editable:
+        if can_splice(playing, revision):
             versions.keep_edits(armature, clip, paths := set(spliced_paths(playing, revision).values()))
             splice(playing, revision, bake, key_frames, settings.detail_hz)
             versions.mark_unedited(clip, paths)

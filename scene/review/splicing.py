@@ -12,7 +12,7 @@ from ...core.keys.keying import Channel
 from ...core.motion.kinematics import Move
 from ...core.motion.signals import smoothstep
 from ..animation import curves
-from ..animation.rigs import owners
+from ..animation.rigs import owners_of
 from ..take.baking import Bake
 from ..take.reading import RigTake
 
@@ -35,7 +35,11 @@ def splice(
     result: RigTake, revision: Revision, bake: Bake, key_frames: Callable[[Channel], Floats], detail_hz: float
 ) -> None:
     """Fits the stretch as a whole bake would. `key_frames` are those that a channel has where there is no impact."""
-    timeline, extent, all_owners = result.timeline, revision.extent.narrowed(_LEEWAY), owners(result.armature)
+    timeline, extent, all_owners = (
+        result.timeline,
+        revision.extent.narrowed(_LEEWAY),
+        owners_of(result.armature, result.rig.skeleton),
+    )
     fine = timeline.fine_frames(result.count, detail_hz)
     first, last = timeline.frames(np.array([extent.start_s, extent.end_s])) + np.array([-fine, fine])
     grid = timeline.key_frames(result.count, [(e.start_s, e.end_s) for e in revision.motion.patches], detail_hz)

@@ -8,7 +8,6 @@ import bpy
 
 from ...core.steps import OPTIONAL, SETTINGS
 from .decisions import undecided
-from .sensors import remove_sensor
 
 DECISIONS = ("impacts", "findings", "findings_of", "verdict")
 _SETTINGS = (*SETTINGS, *(name for step in OPTIONAL.values() for name in step.stored_as or [step.table]))
@@ -33,6 +32,8 @@ def put_aside(stored: Any, version: Any, names: Iterable[str] = EVERYTHING) -> N
 
 def bring_back(stored: Any, version: Any, *, keeps_spare_sensors: bool = False) -> None:
     """With `keeps_spare_sensors`, a sensor whose log nothing else holds stays, unless there is one on its bone."""
+    from .sensors import remove_sensor  # it needs scipy, and panels import this module
+
     state, armature = json.loads(version.state), stored.id_data
     bones = {each.get("bone") for each in state.get("sensors", ())}
     for index, sensor in reversed(list(enumerate(stored.sensors))):

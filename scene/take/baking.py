@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats
 from ...core.keys.fitting import Samples
-from ...core.keys.keying import Channel, Keying
+from ...core.keys.keying import Channel, Keying, KeySet
 from ...core.motion.kinematics import Move
 from ...core.motion.motion import Motion
 from ...core.motion.rotations import from_matrices
@@ -15,7 +15,7 @@ from ...core.motion.signals import spline_slopes
 from ...core.progress import Progress, Work
 from ..animation import curves
 from ..animation.actions import Clip
-from ..animation.rigs import owners
+from ..animation.rigs import owners_of
 from .reading import RigTake
 from .results import ChannelValues
 
@@ -27,7 +27,7 @@ class Bake:
     """New keys, worked out while the scene is still untouched. Without a `keying`, none is left out."""
 
     def __init__(self, take: RigTake, keying: Keying | None = None) -> None:
-        self._take, self._keying, self._owners = take, keying, owners(take.armature)
+        self._take, self._keying, self._owners = take, keying, owners_of(take.armature, take.rig.skeleton)
         self._curves: list[tuple[str, str, Floats, Floats, Floats]] = []  # path, group, frames, values, slopes
         self.unkeyed: ChannelValues = {}
 
@@ -48,10 +48,7 @@ class Bake:
         for channel in sorted(wanted, key=lambda each: (each[0], not each[1])):
             own = (row for row, each in enumerate(moves) if channel in each)
             detailed.setdefault(frozenset(own), []).append(channel)
-        samples, planned = (
-            take.timeline.sample_frames(take.count),
-            self._editable(result, wanted) if is_editable else {},
-        )
+        planned = self._editable(result, wanted - {e for each in moves for e in each}) if is_editable else {}
         timeline = replace(take.timeline, fps=result.rate_hz * take.timeline.step_frames)  # unrounded
         for rows, channels in detailed.items():
             windows_s = [(result.patches[row].start_s, result.patches[row].end_s) for row in rows]
@@ -59,32 +56,31 @@ class Bake:
             poses = _between_samples(result, channels, timeline.times_s(frames)) if rows else {}
             for channel in channels:
                 yield Progress(len(self._curves) / len(wanted), "Baking keys")
-                values = self._values(channel, _samples_of(result, channel))
-                is_key, slopes = planned.get(channel) or self._on_samples(channel, values)
-                if not rows:
-                    self._add(channel, samples[is_key], values[is_key], slopes[is_key])
-                    continue
-                values = self._values(channel, poses.pop(channel))
-                fine = Samples(frames, values, spline_slopes(frames, values), self._costs(channel))
-                is_key = self.with_impacts(channel, fine, samples[is_key], detail_hz)
-                self._add(channel, frames[is_key], values[is_key], fine.slopes[is_key])
+                keys = planned.get(channel) or self._on_samples(channel, result)
+                if rows:
+                    values = self._values(channel, poses.pop(channel))
+                    fine = Samples(frames, values, spline_slopes(frames, values), self._costs(channel))
+                    is_key = self.with_impacts(channel, fine, keys.frames, detail_hz)
+                    keys = KeySet(frames[is_key], values[is_key], fine.slopes[is_key])
+                self._add(channel, *keys)
 
     def _values(self, channel: Channel, poses: Floats) -> Floats:
         """The values of its curves for these offsets or quaternions, from the take's start on."""
         own = self._take.rig.channels[channel[0]]
         return own.locations(poses) if channel[1] else own.rotations(poses, self._first(channel))
 
-    def _on_samples(self, channel: Channel, values: Floats) -> tuple[Bools, Floats]:
-        """Which of the take's samples get keys where there is no impact, and the slopes at all of them."""
-        frames = self._take.timeline.sample_frames(self._take.count)
+    def _on_samples(self, channel: Channel, result: Motion) -> KeySet:
+        frames, values = (
+            self._take.timeline.sample_frames(self._take.count),
+            self._values(channel, _samples_of(result, channel)),
+        )
         if self._keying is None:
-            return np.ones(len(frames), dtype=bool), spline_slopes(frames, values)
+            return KeySet(frames, values, spline_slopes(frames, values))
         return self._keying.on_samples(channel, frames, values, self._costs(channel))
 
     def key_frames(self, channel: Channel, result: Motion) -> Floats:
         """Of its keys where there is no impact."""
-        is_key, _ = self._on_samples(channel, self._values(channel, _samples_of(result, channel)))
-        return np.asarray(self._take.timeline.sample_frames(self._take.count)[is_key])
+        return self._on_samples(channel, result).frames
 
     def with_impacts(self, channel: Channel, samples: Samples, key_frames: Floats, detail_hz: float) -> Bools:
         """Which of these samples get keys: the `key_frames` between the impacts, and what each impact needs."""
@@ -108,7 +104,7 @@ class Bake:
         paths = {path for path, _ in keys.spoilt} | keys.whirling(self._take.timeline.step_frames)
         return {each for each in product(range(len(rig.channels)), (True, False)) if self._data_path(each) in paths}
 
-    def _editable(self, result: Motion, wanted: set[Channel]) -> dict[Channel, tuple[Bools, Floats]]:
+    def _editable(self, result: Motion, wanted: set[Channel]) -> dict[Channel, KeySet]:
         assert self._keying is not None, "only a keying can be editable"
         own = {each: (self._values(each, _samples_of(result, each)), self._costs(each)) for each in sorted(wanted)}
         return self._keying.editable(self._take.timeline.sample_frames(self._take.count), own)

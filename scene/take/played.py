@@ -1,7 +1,7 @@
 """A rig's channels and poses as Blender plays them, through strips, drivers, constraints and parents."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import bpy
@@ -49,11 +49,17 @@ class PlayedKeys(Keys):
         # What the active action keys must be kept, as a result takes its place. The strips go on playing.
         channels = [key for each in strips for key in moving_curves(armature, strip_clip(each))]
         channels += [*self.curves, *(heard_curves(clip) if active and not self._is_plain else ())]
-        self._channels = [each for each in dict.fromkeys(channels) if _is_number(armature, each[0])]
+        is_alone = self._is_plain and self.curves.keys() >= set(channels)
+        self._channels = [each for each in dict.fromkeys(channels) if not is_alone and _is_number(armature, each[0])]
         self._has_own_time = active is not None
 
     def sample(self, owner: Owner, name: str, frames: Floats) -> Floats:
-        values, path = super().sample(owner, name, frames[:1]).repeat(len(frames), axis=0), path_prefix(owner) + name
+        path = path_prefix(owner) + name
+        values = (
+            super().sample(owner, name, frames[:1]).repeat(len(frames), 0)
+            if self._channels
+            else super().sample(owner, name, frames)
+        )
         for index in (index for each, index in self._channels if each == path):
             values[:, index] = self.at(frames).values[path][:, index]
         return values
@@ -65,15 +71,20 @@ class PlayedKeys(Keys):
         return counted(Timeline(float(np.min(self._spans)), fps, step), float(np.max(self._spans)))
 
     def digest(self) -> str:
-        longest = max(self._cache.values(), key=lambda each: len(each.matrices))
-        return f"{sum(zlib.crc32(each.round(4).data) for each in (*longest.values.values(), longest.matrices)):x}"
+        longest = max(self._cache.values(), key=lambda each: len(each.matrices), default=None)
+        read = (*longest.values.values(), longest.matrices) if longest else ()
+        return f"{int(super().digest(), 16) + sum(zlib.crc32(each.round(4).data) for each in read):x}"
 
-    def at(self, frames: Floats) -> Evaluated:
-        """The channels, and every joint's matrix."""
-        if (key := frames.tobytes()) not in self._cache:
+    def at(self, frames: Floats, bones: Sequence[str] = ()) -> Evaluated:
+        """The channels that the stack has a say in, and the matrices of the object and these bones."""
+        if (known := self._cache.get(key := frames.tobytes())) is None or known.matrices.shape[1] <= len(bones):
             with self.playing():
-                self._cache[key] = self._evaluated(frames)
+                self._cache[key] = evaluated(self._armature, self._scene, frames, {e for e, _ in self._channels}, bones)
         return self._cache[key]
+
+    def matrices(self, frames: Floats, bones: Sequence[str]) -> Floats:
+        """(frames, 1 + bones, 4, 4), in the world."""
+        return self.at(frames, bones).matrices
 
     @contextmanager
     def playing(self) -> Iterator[None]:
@@ -83,7 +94,7 @@ class PlayedKeys(Keys):
 
     def flattened(self, frames: Floats, name: str) -> Clip | None:
         """A new action that does by itself what the stack does, or None if the main clip does that already."""
-        played, own = self.at(frames).values, heard_curves(self._clip)
+        played, own = self.at(frames).values if self._channels else {}, heard_curves(self._clip)
         differing = [
             (path, index)
             for path, index in self._channels
@@ -106,10 +117,6 @@ class PlayedKeys(Keys):
             kept = slice(None) if np.ptp(values) else [0, -1]
             curves.write_linear(curve, frames[kept], values[kept])
         return flat
-
-    def _evaluated(self, frames: Floats) -> Evaluated:
-        bones = [each.name for each in owners(self._armature)[1:]] if self.indirect else []
-        return evaluated(self._armature, self._scene, frames, {path for path, _ in self._channels}, bones)
 
 
 def _indirect(armature: bpy.types.Object, keys: Keys) -> set[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.conventions import UNITS_M
 from ...core.errors import TrueTakeError
+from ...core.motion.detail import Windows
 from ...core.motion.keys import Timeline
 from ...core.motion.kinematics import Track
 from ...core.motion.motion import Motion, by_joint
@@ -17,12 +18,13 @@ from ...core.motion.parts import find_parts
 from ...core.motion.reference import LOOKED_AT_FRAMES, starts_with_reference_pose
 from ...core.motion.rotations import IDENTITY, apply, from_matrices, nearest_rotation, to_matrices, transposed
 from ...core.motion.units import Unit, find_unit
+from ...core.retarget.presets import ControlRig
 from ...core.take import Take as ArrayTake
 from ..animation.actions import Clip
 from ..animation.building import STUB_M
 from ..animation.channels import rotation_property
 from ..animation.obstacles import check_editable, check_follows_action
-from ..animation.rigs import FirstValues, Owner, Rig, current_values, describe, is_even, owners
+from ..animation.rigs import FirstValues, Owner, Rig, control_rig, current_values, describe, is_even, owners_of
 from ..datablocks.memory import Memory
 from ..stored.modes import upgrade
 from ..stored.recipes import stored_config
@@ -60,13 +62,22 @@ class RigTake:
     parts: dict[str, int]
     unit: Unit  # of the world's coordinates
     has_reference_pose: bool = False  # one sample before the timeline's first, which is kept and not corrected
+    preset: ControlRig | None = None  # then its skeleton is the body of a control rig
 
-    def read_motion(self, only: Iterable[int] | None = None) -> Motion:
+    def read_detail(self, windows: Windows) -> Motion:
+        """As `read_motion`, with what the keys do between the frames of these windows as patches."""
+        motion = self.read_motion()
+        return motion.patched(
+            windows.patches(windows.sampled(motion), self.read_motion(None, self.timeline.frames(windows.times_s)))
+        )
+
+    def read_motion(self, only: Iterable[int] | None = None, frames: Floats | None = None) -> Motion:
         """As Blender poses it. With `only`, all but those joints and their ancestors may stay at rest."""
-        motion = self.read_channels(only)
+        frames = self.timeline.sample_frames(self.count) if frames is None else frames
+        motion = self.read_channels(only, frames)
         if not (indirect := self.indirect_joints):
             return motion
-        world = self.posed(self.timeline.sample_frames(self.count))
+        world = self.posed(frames)
         for joint in indirect:
             (rotations, heads_m), parent = world[joint], world.get(self.rig.skeleton.parents[joint])
             if parent is not None:
@@ -79,21 +90,22 @@ class RigTake:
     def indirect_joints(self) -> list[int]:
         """Those that a constraint, a driver or a parent poses, beside their channels."""
         names = self.keys.indirect if isinstance(self.keys, PlayedKeys) else ()
-        return [joint for joint, name in enumerate(self.rig.skeleton.names) if name in names]
+        return [joint for joint, name in enumerate(self.rig.skeleton.names) if name in names or (joint and self.preset)]
 
     def posed(self, frames: Floats) -> dict[int, Track]:
         """Every joint in the world, by Blender's own evaluation. Only a take with indirect joints has it."""
         assert isinstance(self.keys, PlayedKeys), "its joints are indirect"
-        matrices = self.keys.at(frames).matrices
+        matrices = self.keys.matrices(frames, self.rig.skeleton.names[1:])
         rests = [self.rig.rest_quat, *(each.left for each in self.rig.channels[1:])]
         rotations = nearest_rotation(matrices[..., :3, :3]) @ transposed(to_matrices(np.array(rests)))
         return {j: Track(rotations[:, j], matrices[:, j, :3, 3] * self.unit.length_m) for j in range(len(rests))}
 
-    def read_channels(self, only: Iterable[int] | None = None) -> Motion:
+    def read_channels(self, only: Iterable[int] | None = None, frames: Floats | None = None) -> Motion:
         """As `read_motion`, as if no constraint, driver or moving parent had a say."""
-        skeleton, frames, all_owners = self.rig.skeleton, self.timeline.sample_frames(self.count), owners(self.armature)
-        quats = by_joint(self.count, np.tile(IDENTITY, (len(all_owners), 1)))
-        offsets_m = by_joint(self.count, skeleton.rest_offsets_m())
+        skeleton, all_owners = self.rig.skeleton, owners_of(self.armature, self.rig.skeleton)
+        frames = self.timeline.sample_frames(self.count) if frames is None else frames
+        quats = by_joint(len(frames), np.tile(IDENTITY, (len(all_owners), 1)))
+        offsets_m = by_joint(len(frames), skeleton.rest_offsets_m())
         for joint in range(len(all_owners)) if only is None else skeleton.with_ancestors(only):
             owner, channels = all_owners[joint], self.rig.channels[joint]
             quats[:, joint] = channels.quats(self.keys.sample(owner, rotation_property(owner), frames))
@@ -113,7 +125,7 @@ class RigTake:
             config = replace(config, impacts=(), joint_edits=(), contacts=(), findings=())
         unit = Unit(stored.file_unit_m, stored.file_unit.partition("(")[2][:-1]) if stored.file_unit else self.unit
         missing = kept_gaps(self.source.action, motion)
-        for joint, owner in enumerate(owners(self.armature) if self.keys.spoilt else ()):
+        for joint, owner in enumerate(owners_of(self.armature, self.rig.skeleton) if self.keys.spoilt else ()):
             missing[:, joint] |= self.keys.gaps(owner, self.timeline.sample_frames(self.count))
         take = ArrayTake(self.source.action.name, motion, self.parts, unit, self.timeline, pose, config)
         return replace(take, missing=missing) if missing.any() else take
@@ -124,13 +136,13 @@ class RigTake:
 
     def check_movable(self, joints: Iterable[int]) -> None:
         """Refuses where keys between the frames might not move these joints as they should."""
-        if involved := self.rig.skeleton.with_ancestors(joints):
+        if (involved := self.rig.skeleton.with_ancestors(joints)) and not self.preset:
             check_follows_action(self.armature, [self.rig.skeleton.names[joint] for joint in involved if joint])
         self.check_rigid(involved)
 
     def check_rigid(self, joints: Iterable[int]) -> None:
         """Refuses where these joints, or those above them, do more than rotate and shift."""
-        all_owners = owners(self.armature)
+        all_owners = owners_of(self.armature, self.rig.skeleton)
         for owner in (all_owners[joint] for joint in self.rig.skeleton.with_ancestors(joints)):
             if not is_even(self.keys.sample(owner, "scale", self.timeline.sample_frames(self.count))):
                 raise TrueTakeError(f"The scale of '{owner.name}' is uneven or animated: give it one constant scale.")
@@ -154,25 +166,36 @@ def scene_fps(scene: bpy.types.Scene) -> float:
 
 
 def measure(
-    armature: bpy.types.Object, scene: bpy.types.Scene, first: FirstValues = current_values
+    armature: bpy.types.Object,
+    scene: bpy.types.Scene,
+    first: FirstValues = current_values,
+    preset: ControlRig | None = None,
 ) -> tuple[Rig, dict[str, int], Unit]:
-    """The rig in metres, its parts and the world's unit. It needs no action."""
-    stored, skeleton = armature.truetake, describe(armature, 1.0, first).skeleton
-    parts = find_parts(skeleton, {each.name: each.bone for each in stored.parts if each.by_hand and each.bone})
+    """The rig in metres, its parts and the world's unit. It needs no action. With a preset, it is just the body."""
+    stored, skeleton = armature.truetake, describe(armature, 1.0, first, preset.body if preset else None).skeleton
+    by_hand = {each.name: each.bone for each in stored.parts if each.by_hand and each.bone}
+    parts = find_parts(skeleton, preset.parts if preset else by_hand)
     if stored.unit == "AUTO":
         unit = find_unit(skeleton, parts) or Unit(scene.unit_settings.scale_length, "the scene's")
     else:
         unit = Unit(UNITS_M.get(stored.unit, stored.custom_unit_m), "as set")
-    return describe(armature, unit.length_m, first), parts, unit
+    return describe(armature, unit.length_m, first, preset.body if preset else None), parts, unit
 
 
-def open_take(armature: bpy.types.Object, scene: bpy.types.Scene, *, may_evaluate: bool = True) -> RigTake:
-    """Everything but the motion itself, which is the slow part. Whatever draws may not evaluate other frames."""
+def open_take(
+    armature: bpy.types.Object, scene: bpy.types.Scene, *, may_evaluate: bool = True, every_bone: bool = False
+) -> RigTake:
+    """Everything but the motion itself, which is the slow part. Whatever draws may not evaluate other frames.
+
+    Of a control rig that is known, the take is that of its body, unless `every_bone` is wanted.
+    """
     if armature.truetake.format_version > FORMAT_VERSION:
         raise TrueTakeError(f"'{armature.name}' was saved by a newer TrueTake: update the extension.")
     check_editable(armature)
     upgrade(armature.truetake)
-    source = source_clip(armature)
+    source, preset = source_clip(armature), None if every_bone else control_rig(armature)
+    if preset and not may_evaluate:
+        raise TrueTakeError(f"The overlays cannot follow a {preset.name} rig: flip between Source and Result instead.")
     keys = keys_of(armature, scene, source) if may_evaluate else Keys(armature, flat_source_clip(armature))
     timeline, count = keys.timeline(scene_fps(scene))
 
@@ -182,10 +205,10 @@ def open_take(armature: bpy.types.Object, scene: bpy.types.Scene, *, may_evaluat
     if isinstance(keys, PlayedKeys):  # where its parents are at the start is part of its rest pose
         with keys.playing():
             scene.frame_set(int(timeline.first_frame // 1), subframe=timeline.first_frame % 1)
-            measured = measure(armature, scene)
+            measured = measure(armature, scene, preset=preset)
     else:
         measured = measure(armature, scene, first)
-    take = RigTake(armature, source, keys, timeline, count, *measured)
+    take = RigTake(armature, source, keys, timeline, count, *measured, preset=preset)
     if starts_with_reference_pose(replace(take, count=min(count, LOOKED_AT_FRAMES)).read_motion().quats):
         later = replace(timeline, first_frame=timeline.first_frame + timeline.step_frames)
         return replace(take, timeline=later, count=count - 1, has_reference_pose=True)

@@ -9,7 +9,7 @@ import bpy
 from ...core.errors import TrueTakeError
 from ...core.step import Report
 from ..animation.actions import Clip, active_clip, assign, assign_to_strip, play_in_strip, strip_clip
-from ..animation.stack import LAYER, PLAIN, SOURCE, is_plain, layer_of, main_clip
+from ..animation.stack import LAYER, ONTO, PLAIN, SOURCE, is_plain, layer_of, main_clip, source_of
 from ..animation.tissue_tracks import follow_action
 
 _UNKEYED, _REPORT, _PLAYED, _STACK = "truetake_unkeyed", "truetake_report", "truetake_played", "truetake_stack"
@@ -28,7 +28,7 @@ def source_clip(rig: bpy.types.Object) -> Clip:
     """What a correction starts from: never an earlier result, unless the animator has made a strip of one."""
     if (clip := playing_clip(rig)) is None:
         raise TrueTakeError(f"'{rig.name}' has no action: import a take, or assign one in the Action Editor.")
-    if clip == active_clip(rig) and SOURCE in clip.action and clip.action[SOURCE] is None:
+    if clip == active_clip(rig) and clip.action.get(SOURCE, True) is None and ONTO not in clip.action:
         raise TrueTakeError(f"The source of '{clip.action.name}' was deleted: assign or import the original take.")
     return Clip(clip.action[SOURCE], clip.slot) if shows_result(rig) else clip
 
@@ -50,7 +50,7 @@ def result_clip(rig: bpy.types.Object) -> Clip | None:
 def shows_result(rig: bpy.types.Object) -> bool:
     """Whether a result plays, as the active action or as a layer."""
     clip, layer = active_clip(rig), layer_of(rig)
-    return not layer.mute if layer else clip is not None and clip.action.get(SOURCE) is not None
+    return not layer.mute if layer else clip is not None and source_of(clip.action) is not None
 
 
 def is_source_plain(rig: bpy.types.Object) -> bool:
@@ -80,7 +80,7 @@ def keep_result(
     show_source(rig)
     action = result.action
     action[SOURCE], action.use_fake_user = source.action, True
-    for inherited in {_PLAYED, LAYER, _STACK} & set(action.keys()):
+    for inherited in {_PLAYED, LAYER, ONTO, _STACK} & set(action.keys()):
         del action[inherited]
     if flat is not None:
         action[_PLAYED] = flat.action
@@ -119,6 +119,12 @@ def is_revised(result: Clip) -> bool:
 
 def report_json(result: Clip) -> str:
     return str(result.action[_REPORT])
+
+
+def report_of_playing(rig: bpy.types.Object) -> Report:
+    """That of the result or the retargeted take that plays, and else an empty one."""
+    clip = playing_clip(rig)
+    return stored_report(clip) if clip and _REPORT in clip.action else {}
 
 
 def stored_report(result: Clip) -> Report:

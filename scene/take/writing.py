@@ -11,7 +11,9 @@ from ...core.keys.keying import Keying
 from ...core.motion.motion import Motion
 from ...core.motion.rotations import apply, inverse, lengths, multiply, to_matrices, to_rotvecs
 from ...core.progress import Work, finish
+from ...core.retarget.controls import on_controls
 from ..animation.actions import Clip
+from ..animation.controls import controls_of
 from ..animation.obstacles import BAKED_COPY, overruled
 from .baking import Bake
 from .played import PlayedKeys
@@ -33,13 +35,21 @@ class Writing:
     """Works the keys out while the scene is untouched, and then writes them."""
 
     def __init__(self, take: RigTake, source: Motion, result: Motion, keying: Keying, detail_hz: float) -> None:
-        self._take, self._source, self._result, self._fitting = take, source, result, (keying, detail_hz)
-        self._channels = take.read_channels() if take.indirect_joints else source
-        self._keyed, self._bake = self._moved_as(self._channels, source), Bake(take, keying)
+        self._take, self._source, self._result, self._detail_hz = take, source, result, detail_hz
+        self._indirect = take.indirect_joints
+        if take.preset:  # its controls move as far as they would between the two poses of its body
+            rig, controls = controls_of(take.armature, take.preset, take.unit.length_m)
+            own = replace(take, rig=rig, parts={})
+            source, self._result = on_controls(source, controls), on_controls(result, controls)
+            self._channels, self._indirect = own.read_channels(), list(range(len(rig.skeleton.names)))
+            self._bake = Bake(own, keying.of_controls(self._result))
+        else:
+            self._channels, self._bake = take.read_channels() if self._indirect else source, Bake(take, keying)
+        self._keyed = self._moved_as(self._channels, source)
 
     def prepare(self) -> Work[None]:
         """It changes nothing."""
-        return self._bake.prepare(self._channels, self._keyed, self._fitting[1])
+        return self._bake.prepare(self._channels, self._keyed, self._detail_hz)
 
     def write(self, name: str, into: Clip | None = None) -> Written:
         """A new action, or an earlier result anew. The caller removes what was made if this fails."""
@@ -50,19 +60,19 @@ class Writing:
             flat = take.keys.flattened(frames, f".{take.source.action.name} as played")
         clip = into or (flat or take.source).copy(name)
         self._bake.write(clip, is_last=True)
-        notes = self._verified(clip) if set(take.indirect_joints) - {0} or overruled(take.armature) else []
+        notes = self._verified(clip) if overruled(take.armature) and not take.preset else []
         return Written(clip, self._bake.unkeyed, flat, notes)
 
     def _moved_as(self, channels: Motion, played: Motion) -> Motion:
         """The result, with each indirect joint's channels moved by as much as it takes from `played` to the result."""
-        if not (joints := self._take.indirect_joints):
+        if not (joints := self._indirect):
             return self._result
         quats, offsets_m = self._result.quats.copy("K"), self._result.offsets_m.copy("K")
         turns = multiply(channels.quats[:, joints], inverse(played.quats[:, joints]))
         shifts_m = self._result.offsets_m[:, joints] - played.offsets_m[:, joints]
         if joints[0] == 0:  # the object's channels are in its parent's axes, which turn
             shifts_m[:, 0] = apply(to_matrices(turns[:, 0]), shifts_m[:, 0])
-        is_turned = (self._result.quats[:, joints] != played.quats[:, joints]).any(axis=2, keepdims=True)
+        is_turned = np.abs(np.sum(quats[:, joints] * played.quats[:, joints], axis=2, keepdims=True)) < 1 - 1e-13
         quats[:, joints] = np.where(is_turned, multiply(turns, quats[:, joints]), channels.quats[:, joints])
         offsets_m[:, joints] = channels.offsets_m[:, joints] + shifts_m
         return replace(self._result, quats=quats, offsets_m=offsets_m)

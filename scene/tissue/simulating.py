@@ -32,7 +32,7 @@ _APART_M = 1.0
 
 def simulate(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     yield Progress(0.0, "Reading the skin")
-    stored, source = armature.truetake.tissue, open_take(armature, scene)
+    stored, source = armature.truetake.tissue, open_take(armature, scene, every_bone=True)
     settings, result = read_settings(TissueSettings, stored), result_clip(armature)
     if source.count < 4:
         raise TrueTakeError(f"The take has only {source.count} frames, so nothing shakes: use one that moves.")
@@ -63,7 +63,11 @@ def side_by_side(
     armature: bpy.types.Object, scene: bpy.types.Scene, direction: Sequence[float] = (-1, 0, 0)
 ) -> Work[str]:
     verdict = yield from simulate(armature, scene)
-    add_twin(armature, scene, np.multiply(direction, _APART_M / open_take(armature, scene).unit.length_m).tolist())
+    add_twin(
+        armature,
+        scene,
+        np.multiply(direction, _APART_M / open_take(armature, scene, every_bone=True).unit.length_m).tolist(),
+    )
     return verdict
 
 
@@ -75,7 +79,7 @@ def give_body(armature: bpy.types.Object, scene: bpy.types.Scene) -> bpy.types.O
 
 def start_painting(armature: bpy.types.Object, scene: bpy.types.Scene) -> None:
     """On the active mesh, or else on the one with the most vertices."""
-    take, active = open_take(armature, scene), bpy.context.view_layer.objects.active
+    take, active = open_take(armature, scene, every_bone=True), bpy.context.view_layer.objects.active
     flesh, meshes, _ = read_flesh(armature, scene, take.rig, take.parts)
     mesh = max(meshes, key=lambda each: (each.owner == active, each.rows.stop - each.rows.start))
     if not mesh.owner.visible_get():

@@ -1,0 +1,1 @@
+"""Puts a take on another skeleton, and on a control rig's controls."""

@@ -1,0 +1,1 @@
+"""Puts a take on the animator's own character."""
