@@ -14,6 +14,7 @@ from .core.config.reading import Config, SensorConfig, read_config
 from .core.config.writing import decisions_text
 from .core.conventions import EXPORT_SUFFIXES, UP_AXES, parse_unit_m
 from .core.correcting import Result, chosen_steps, job_of, sensors_of
+from .core.engines import ENGINES
 from .core.errors import TrueTakeError, one_of
 from .core.executor import SERIAL, Executor, all_cores
 from .core.exporting import export_bvh
@@ -106,6 +107,8 @@ def save(
     path: str | Path,
     *,
     rate_hz: float | None = None,
+    engine: str | None = None,
+    all_takes: bool = False,
     reports: Iterable[str | Path] = (),
     traces: str | Path | None = None,
     config: str | Path | None = None,
@@ -116,10 +119,12 @@ def save(
 
     Args:
         rate_hz: of an export. The default is the take's own, or as much as keeps its impacts.
+        engine, all_takes: the game engine that an export is for, and whether it holds all the rig's takes.
         reports, traces, config: where to write the report, the sensors' readings, and a config that repeats it.
         finishing: called with the baked armature and the report before it is saved, to return the report.
         handing_over: called with the armature after that, to return the one that is saved in its place.
     """
+    check_keys({engine: None} if engine else {}, ENGINES)
     path, pages = Path(path), [Path(each) for each in reports]
     for each, suffixes in [(path, (".blend", *EXPORT_SUFFIXES)), *((page, REPORT_SUFFIXES) for page in pages)]:
         check_writable(each, suffixes, filter(None, [result.take.path]))
@@ -134,7 +139,13 @@ def save(
 
                 armature, report = baked(result)
                 report = finishing(armature, report) if finishing else report
-                warnings = save_as(draft, handing_over(armature) if handing_over else armature, rate_hz)
+                warnings = save_as(
+                    draft,
+                    handing_over(armature) if handing_over else armature,
+                    rate_hz,
+                    engine=engine,
+                    all_takes=all_takes,
+                )
         report = report | {"notes": report["notes"] + warnings}
         if traces is not None:
             write_traces(result.correction, drafts.enter_context(replacing(Path(traces))))

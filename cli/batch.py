@@ -26,6 +26,8 @@ def run(options: Namespace) -> None:
     if options.worker:
         serve(options.source, options.output)
     given = {key: value for key in ("steps", "format", "timeout_s") if (value := getattr(options, key)) is not None}
+    given |= {key: str(path.resolve()) for key, path in (("onto", options.character), ("map", options.map)) if path}
+    given |= {"root_motion": options.root_motion} if options.root_motion else {}
     plan, (shard, shards) = plan_of(options.source, options.output, given), options.shard
     chosen = plan.tasks[shard - 1 :: shards]
     if options.dry_run:

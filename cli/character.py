@@ -3,7 +3,6 @@
 from argparse import Namespace
 from typing import Any
 
-from ..core.motion.parts import find_joint
 from ..core.progress import finish
 from ..core.retarget.maps import read_map, write_map
 from ..core.retarget.settings import RetargetSettings
@@ -13,19 +12,15 @@ from .flags.shared import given_settings
 def onto_character(options: Namespace, armature: Any) -> Any:
     """The character, which plays the take, and with `--all-takes` has the others too. The take's own rig is removed."""
     from ..scene.animation.building import activate
-    from ..scene.animation.rigs import describe
     from ..scene.character.loading import add_character, remove_rig
-    from ..scene.character.onto import put_onto, set_map
+    from ..scene.character.onto import listed_map, put_onto, show_map
     from ..scene.correction.baked_copy import add_bare_copy
-    from ..scene.correction.several import clips_of
+    from ..scene.take.clips import other_clips
     from ..scene.take.results import source_clip
     from ..scene.take.versions import switch
 
     scene, own, first = armature.users_scene[0], armature.truetake.character, source_clip(armature).action
-    bones, others = (
-        read_map(options.map) if options.map else {},
-        [e for e in clips_of(armature) if options.all_takes and e != first],
-    )
+    bones, others = read_map(options.map) if options.map else {}, other_clips(armature) if options.all_takes else []
     own.rig = character = add_character(options.character, scene)
     if options.baked_copy:
         own.rig = add_bare_copy(character, scene)
@@ -33,16 +28,14 @@ def onto_character(options: Namespace, armature: Any) -> Any:
         character = own.rig
     for name, value in given_settings(options, RetargetSettings).items():
         setattr(own, name, value)
-    for bone in bones:
-        find_joint(describe(character).skeleton, {}, bone)
-    set_map(armature, bones)
+    show_map(armature, scene, bones)
     character.truetake.takes.clear()
     for action in (*others, first):
         switch(armature, action)
         finish(put_onto(armature, scene))
         character.truetake.takes.add().action = character.animation_data.action
     if options.save_map:
-        write_map({each.name: each.source for each in own.links if each.source or each.by_hand}, options.save_map)
+        write_map(listed_map(armature), options.save_map)
     remove_rig(armature, scene)
     activate(character)
     return character

@@ -52,6 +52,8 @@ def run(options: Namespace) -> None:
         api.correct(take, config=config, executor=executor),
         options.output,
         rate_hz=options.export_rate,
+        engine=options.engine,
+        all_takes=options.all_takes,
         reports=options.report,
         traces=options.traces,
         config=options.save_config,
@@ -91,7 +93,8 @@ def _correct_others(options: Namespace, armature: Any) -> list[str]:
     from ..scene.correction import several
     from ..scene.stored.selection import rigs_of
     from ..scene.stored.states import load_settings, settings_of
-    from ..scene.take.results import as_layer, playing_clip, source_clip
+    from ..scene.take.clips import other_clips
+    from ..scene.take.results import as_layer, playing_clip
 
     scene = armature.users_scene[0]
     rigs = [each for each in rigs_of(scene) if options.all_rigs and each != armature and playing_clip(each)]
@@ -100,8 +103,7 @@ def _correct_others(options: Namespace, armature: Any) -> list[str]:
     failures = finish(several.correct_rigs(rigs, scene))
     for each in (rig for rig in (armature, *rigs) if not rig.library):
         if options.all_takes:
-            others = [clip for clip in several.clips_of(each) if clip != source_clip(each).action]
-            failures += finish(several.correct_clips(each, scene, others))
+            failures += finish(several.correct_clips(each, scene, other_clips(each)))
         if options.layer:
             as_layer(each)
     return [f"Not corrected: {each}" for each in failures]

@@ -6,6 +6,7 @@ from ..scene.live.sessions import unregister as stop_sessions
 from ..scene.review.slow_motion import stop_loop
 from . import (
     batch,
+    character,
     columns,
     contacts,
     correcting,
@@ -33,6 +34,7 @@ _CLASSES = (
     *contacts.CLASSES,
     *results.CLASSES,
     *review.CLASSES,
+    *character.CLASSES,
     *tissue.CLASSES,
     *drive.CLASSES,
     *live.CLASSES,

@@ -67,12 +67,13 @@ class TRUETAKE_OT_correct_all(LongOperator):
 
     def work(self, context: bpy.types.Context) -> Work[str]:
         from ..scene.correction import several
+        from ..scene.take.clips import clips_of
 
         if self.which == "RIGS":
             takes = [each for each in rigs_of(context.scene) if each.select_get()] or [active_rig(context)]
             failures = yield from several.correct_rigs(takes, context.scene)
         else:
-            takes = several.clips_of(active_rig(context))
+            takes = clips_of(active_rig(context))
             failures = yield from several.correct_clips(active_rig(context), context.scene, takes)
         for failure in failures:
             self.report({"WARNING"}, failure)

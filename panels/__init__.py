@@ -4,6 +4,7 @@ import bpy
 
 from . import (
     batch,
+    character,
     correct,
     drive,
     findings,
@@ -20,7 +21,7 @@ from . import (
     tissue,
 )
 
-_MAIN_JOB = (take, sensors, correct, steps, findings, result, review, joints)
+_MAIN_JOB = (take, sensors, correct, steps, findings, result, review, joints, character)
 _CLASSES = [cls for module in (*_MAIN_JOB, tissue, drive, live, opensim, batch, menus) for cls in module.CLASSES]
 
 

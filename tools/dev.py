@@ -37,6 +37,7 @@ def main(job: str = "", *arguments: str) -> None:
         _run(_PYTHON.with_name("truetake"), "demo", *arguments)
     elif job == "test":
         _get_browser()
+        _get_validator()
         _run(_PYTHON.with_name("pytest"), *arguments, folder=ROOT)
     elif job == "bench":
         every = sorted(each.stem for each in (ROOT / "benchmarks").glob("*.py") if each.stem != "runner")
@@ -46,6 +47,7 @@ def main(job: str = "", *arguments: str) -> None:
         _lint()
     else:
         _get_browser()
+        _get_validator()
 
 
 def _lint() -> None:
@@ -73,6 +75,25 @@ def _set_up() -> None:
 def _get_browser() -> None:
     if not shutil.which("chromium") and shutil.which("apt-get") and not _apt_install("chromium"):
         print("chromium could not be installed, so the report is not tested in a browser.", file=sys.stderr)
+
+
+def _get_validator() -> None:
+    """Khronos's, for glTF."""
+    if (folder := ROOT / ".venv").joinpath("node_modules", "gltf-validator").is_dir():
+        return
+    if not shutil.which("npm") and shutil.which("apt-get"):
+        _apt_install("npm")
+    command = [
+        shutil.which("npm") or "",
+        "install",
+        "--silent",
+        "--no-save",
+        "--no-package-lock",
+        "--prefix",
+        str(folder),
+    ]
+    if not command[0] or subprocess.run([*command, "gltf-validator@2.0.0-dev.3.10"], check=False).returncode:
+        print("npm could not install gltf-validator, so exports are not validated.", file=sys.stderr)
 
 
 def _apt_install(*packages: str) -> bool:

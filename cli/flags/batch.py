@@ -7,7 +7,7 @@ from pathlib import Path
 from ...core.batch.settings import FORMATS, JOBS_HELP, TIMEOUT_LIMITS_S, TIMEOUT_S, default_jobs
 from ...core.errors import TrueTakeError
 from ...core.setting import Setting
-from .correct import add_steps
+from .correct import add_character, add_steps
 from .shared import Commands, add_command, as_help, checked
 
 
@@ -19,6 +19,7 @@ def add_commands(commands: Commands) -> None:
     add("source", type=Path, metavar="FOLDER|JOB.toml")
     add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="for the takes, reports and index.html")
     add_steps(batch)
+    add_character(batch)
     add("--format", choices=FORMATS, help=f"of the corrected takes (default: {FORMATS[0]})")
     add("--jobs", type=checked(_count), default=default_jobs(), metavar="N", help=as_help(JOBS_HELP, default_jobs()))
     text = f"fail a take that runs for longer (default: {TIMEOUT_S:g})"

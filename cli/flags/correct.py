@@ -7,6 +7,7 @@ from typing import Any
 from ...core.anatomy.joints import parse_joints
 from ...core.anatomy.tables import PRESETS
 from ...core.conventions import CHECK_VERDICTS, TAKE_SUFFIXES
+from ...core.engines import ENGINES
 from ...core.retarget.settings import RetargetSettings
 from ...core.steps import STEPS, Settings, parse_steps
 from ...core.tissue.settings import BUILDS, TissueSettings
@@ -104,6 +105,7 @@ def _add_correct(command: argparse.ArgumentParser) -> None:
         help="also write what was found and changed",
     )
     add("--traces", type=ending_in(".csv"), metavar="FILE.csv", help="also write the measured and predicted readings")
+    add("--engine", choices=ENGINES, help="export with the settings that this game engine expects")
     add("--layer", action="store_true", help="in a .blend, put the result in an NLA strip above the source")
     add("--all-takes", action="store_true", help="correct every take of the rig; the report is of the first")
     add("--all-rigs", action="store_true", help="in a .blend, correct every animated armature")
@@ -136,7 +138,7 @@ def _add_correct(command: argparse.ArgumentParser) -> None:
 
 def add_character(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("the character")
-    suffixes = ending_in(".blend", ".fbx", ".glb", ".gltf")
+    suffixes = ending_in(".blend", ".fbx", ".glb", ".gltf", use="read")
     group.add_argument(
         "--onto",
         dest="character",

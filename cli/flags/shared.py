@@ -142,11 +142,11 @@ def frame_range(text: str) -> tuple[int, int]:
     return int(found[1]), int(found[2])
 
 
-def ending_in(*suffixes: str) -> Callable[[str], Path]:
+def ending_in(*suffixes: str, use: str = "written") -> Callable[[str], Path]:
     def parse(text: str) -> Path:
         if Path(text).suffix.lower() not in suffixes:
             raise argparse.ArgumentTypeError(
-                f"'{text}' has a suffix that cannot be written: end it in {' or '.join(suffixes)}."
+                f"'{text}' has a suffix that cannot be {use}: end it in {' or '.join(suffixes)}."
             )
         return Path(text)
 

@@ -140,9 +140,9 @@ def reference_pose(motion: Motion, parts: Parts) -> Tracks:
 
     if straightness(rest) > _STANDING:
         return rest
-    world = motion.world_at_frames(parts.values())
-    best = int(np.argmax(straightness(world)))
-    return {joint: Track(track.rotations[best], track.positions_m[best]) for joint, track in world.items()}
+    best = int(np.argmax(straightness(motion.world_at_frames(parts.values()))))
+    world = excerpt(motion, [best]).world_at_frames(range(len(usual_m)))
+    return {joint: Track(track.rotations[0], track.positions_m[0]) for joint, track in world.items()}
 
 
 def _body_frame(heads_m: Mapping[str, Floats]) -> Floats | None:

@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 
 from ..anatomy.tables import PRESETS
 from ..config.reading import CONFIG_KEYS, parse_config
+from ..engines import ENGINES
 from ..errors import TrueTakeError
 from ..formats.toml_tables import check_keys, flattened, number, read_toml, table_list, typed
+from ..retarget.settings import RetargetSettings
+from ..setting import checked_values
 from .settings import FORMATS, TIMEOUT_LIMITS_S
 
 Table = dict[str, Any]
-_RUN_KEYS = ("format", "export_rate", "rig", "take", "timeout_s")
+_RUN_KEYS = ("format", "export_rate", "rig", "take", "timeout_s", "onto", "map", "root_motion", "engine")
 _NOT_IN_NAMES = set('/\\:*?"<>|')
 
 
@@ -59,9 +62,12 @@ def _checked(table: Table, beside: Path, own_keys: tuple[str, ...]) -> Table:
     check_keys({typed(table, "format", str, FORMATS[0]): None}, FORMATS)
     number("export_rate", table.get("export_rate", 1), 1, 99999)
     number("timeout_s", table.get("timeout_s", TIMEOUT_LIMITS_S[0]), *TIMEOUT_LIMITS_S)
-    for key in ("rig", "take"):
+    for key in ("rig", "take", "onto", "map"):
         typed(table, key, str, "")
     kept = {key: value for key, value in table.items() if key not in own_keys}
+    kept |= {key: str(beside / kept[key]) for key in ("onto", "map") if key in kept}
+    checked_values(RetargetSettings, table)
+    check_keys({typed(table, "engine", str, next(iter(ENGINES))): None}, ENGINES)
     if "parts" in kept:
         kept["parts"] = flattened(kept["parts"])
     if isinstance(limits := kept.get("limit_table"), str) and limits not in ("", *PRESETS):

@@ -14,6 +14,7 @@ from .settings import FORMATS, TIMEOUT_S
 from .task import Plan, Task, log_file
 
 _FLAGS = {"rig": "--rig", "take": "--take", "export_rate": "--export-rate"}
+_FLAGS |= {"onto": "--onto", "map": "--map", "root_motion": "--root-motion", "engine": "--engine"}
 
 
 def plan_of(source: Path, folder: Path, overrides: Table | None = None) -> Plan:

@@ -44,6 +44,7 @@ class Task:
             if log.is_dir():
                 files += sorted(each for each in log.iterdir() if each.suffix.lower() in TABLE_SUFFIXES)
             files += [log_file(log), (log if log.is_dir() else log.parent) / LAYOUT_FILE]
+        files += [Path(each.partition("=")[2]) for each in self.flags if each.startswith(("--onto=", "--map="))]
         named = [self.config.get("limit_table"), *(each.get("layout") for each in self.config.get("sensors", []))]
         return files + [Path(each) for each in named if isinstance(each, str) and each and each not in PRESETS]
 

@@ -1,18 +1,75 @@
-"""Turns binary glTF into the text form with its data inside, so that an export is one file that appears whole."""
+"""Mends the binary glTF that Blender writes, joins its clips, and packs it as one file that appears whole."""
 
 import base64
 import json
 import struct
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-_HEADER_BYTES, _CHUNK_HEADER_BYTES = 12, 8
+import numpy as np
+
+_HEADER, _CHUNK = struct.Struct("<4sII"), struct.Struct("<I4s")
+
+
+@dataclass
+class Gltf:
+    document: dict[str, Any]
+    data: bytearray
+
+    @classmethod
+    def read(cls, path: Path) -> "Gltf":
+        """A .glb."""
+        packed, start = path.read_bytes(), _HEADER.size + _CHUNK.size
+        size, _ = _CHUNK.unpack_from(packed, _HEADER.size)
+        return cls(json.loads(packed[start : start + size]), bytearray(packed[start + size + _CHUNK.size :]))
+
+    def write(self, path: Path) -> None:
+        """As a .glb, or as a .gltf with its data inside."""
+        buffer = {"byteLength": len(self.data)}
+        if path.suffix.lower() == ".gltf":
+            uri = "data:application/octet-stream;base64," + base64.b64encode(self.data).decode()
+            path.write_text(json.dumps(self.document | {"buffers": [buffer | {"uri": uri}]}), encoding="utf-8")
+            return
+        text = json.dumps(self.document | {"buffers": [buffer]}, separators=(",", ":")).encode()
+        text += b" " * (-len(text) % 4)
+        chunks = _CHUNK.pack(len(text), b"JSON") + text + _CHUNK.pack(len(self.data), b"BIN\0") + self.data
+        path.write_bytes(_HEADER.pack(b"glTF", 2, _HEADER.size + len(chunks)) + chunks)
+
+    def name_clip(self, name: str, time_factor: float) -> None:
+        """Names its animation, and multiplies that one's times."""
+        for animation in self.document.get("animations", ()):
+            animation["name"] = name
+        for index in {e["input"] for animation in self.document.get("animations", ()) for e in animation["samplers"]}:
+            accessor = self.document["accessors"][index]
+            start = self.document["bufferViews"][accessor["bufferView"]].get("byteOffset", 0)
+            times_s = np.frombuffer(self.data, "<f4", accessor["count"], start + accessor.get("byteOffset", 0))
+            times_s *= time_factor
+            accessor["min"], accessor["max"] = [float(times_s[0])], [float(times_s[-1])]
+
+    def scale(self, factor: float) -> None:
+        """By a node above all others."""
+        nodes, scene = self.document["nodes"], self.document["scenes"][self.document.get("scene", 0)]
+        nodes.append({"name": "Metres", "scale": [factor] * 3, "children": scene["nodes"]})
+        scene["nodes"] = [len(nodes) - 1]
+
+    def add_clips(self, other: "Gltf") -> None:
+        """Those of another export of the same objects."""
+        accessors, views, moved = self.document["accessors"], self.document["bufferViews"], {}
+        for animation in other.document.get("animations", ()):
+            for sampler, key in ((each, key) for each in animation["samplers"] for key in ("input", "output")):
+                if sampler[key] not in moved:
+                    accessor, moved[sampler[key]] = other.document["accessors"][sampler[key]], len(accessors)
+                    view = other.document["bufferViews"][accessor["bufferView"]]
+                    accessors.append(accessor | {"bufferView": len(views)})
+                    views.append(view | {"byteOffset": len(self.data)})
+                    self.data += other.data[(start := view.get("byteOffset", 0)) : start + view["byteLength"]]
+                sampler[key] = moved[sampler[key]]
+            self.document.setdefault("animations", []).append(animation)
 
 
 def unpack_glb(binary: Path, text: Path) -> None:
-    data = binary.read_bytes()
+    """Replaces a .glb by a .gltf."""
+    gltf = Gltf.read(binary)
     binary.unlink()
-    (size,), start = struct.unpack_from("<I", data, _HEADER_BYTES), _HEADER_BYTES + _CHUNK_HEADER_BYTES
-    document, rest = json.loads(data[start : start + size]), data[start + size + _CHUNK_HEADER_BYTES :]
-    buffer = document["buffers"][0]
-    buffer["uri"] = "data:application/octet-stream;base64," + base64.b64encode(rest[: buffer["byteLength"]]).decode()
-    text.write_text(json.dumps(document), encoding="utf-8")
+    gltf.write(text)

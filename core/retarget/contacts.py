@@ -1,10 +1,12 @@
 """Makes a take's contacts a character's: on its own floor, with its own feet, and between its own hands."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy
 
 from ..analysis.analysis import Analysis
-from ..analysis.feet import BALL, HEEL, foot_of
+from ..analysis.feet import BALL, HEEL, Foot, foot_of
 from ..arrays import Floats
 from ..motion.kinematics import Track
 from ..motion.motion import Motion
@@ -13,44 +15,53 @@ from ..motion.posing import rotated, shifted
 from ..motion.reach import middle_joint_m
 from ..motion.rotations import exponential, lengths, normalised, shortest_arc
 from ..motion.signals import blurred, envelope, roughness_bands, smoothed, smoothstep, softly_within
+from ..steps.feet.diagnosis import BALL_HEIGHT_M
 from ..steps.feet.legs import with_feet_at
 from .directions import flat_frame
 
 FEET = ("foot.L", "foot.R")
 _HOLD_S, _FADE_HZ, _GRIP_S = 6.0, 2.5, 0.012
 _CALM_HZ, _BODY_HZ = 5.0, 3.0  # heights change more slowly than a jolt does, so that the jolts arrive as they were
-_NEAR_FLOOR_M, _MEETING_M = (0.25, 0.08), (0.3, 0.15)  # for an adult
+_LEVEL_M, _MEETING_M = 0.015, (0.3, 0.15)  # for an adult
 
 
 def floors_m(take: Analysis) -> Floats:
     """The heights of the take's ankle and ball, when a foot stands flat on its lowest floor."""
     feet = take.footing.feet
-    ball_m = float(np.mean([each.floor_m[BALL] for each in feet.values()]))
-    if not take.stances and ball_m > 0:  # it never lands, so the scene's floor is all there is to go by
-        ball_m = min(ball_m, 0.02 * take.scale)
-    return np.array([ball_m - np.mean([flat_frame(take, e)[:, 0] @ feet[e].reaches_m[BALL] for e in feet]), ball_m])
+    ankle_m = -np.mean([flat_frame(take, name)[:, 0] @ foot.reaches_m[BALL] for name, foot in feet.items()])
+    lowest_m = [float(each.floor_m.min()) for each in feet.values()]  # seated, it is the heel
+    ball_m = min(float(np.mean(lowest_m)), min(lowest_m) + _LEVEL_M)
+    if not take.stances:  # it never lands, so the scene's floor is all there is to go by
+        ball_m = min(ball_m, BALL_HEIGHT_M * take.scale)
+    return np.array([ball_m + ankle_m, ball_m])
 
 
 def with_feet_kept(take: Analysis, character: Analysis, motion: Motion, scale: float) -> Motion:
     """`motion`, with each foot that bears weight moving as the take's does, times `scale`, and as near to the floor."""
-    rate_hz, floor_m, shifts_m, weights, feet = motion.rate_hz, floors_m(take), [], [], []
-    for name in FEET:
-        feet.append(foot := foot_of(motion, character.parts[name]))
-        own_m, rest_m = take.footing.feet[name].points_m, foot_of(character.motion, character.parts[name]).points_m[0]
-        support = envelope(np.maximum(take.footing.support[name], take.footing.planted[name]), _GRIP_S, rate_hz)
-        by_ball = ((support[1:, BALL] + 1e-6) / (support[1:, BALL] + 0.05 * support[1:, HEEL] + 2e-6))[:, None]
-        slips_m = np.diff(foot.points_m - scale * own_m, axis=0)[..., :2]
-        level_m = _held_m(by_ball * slips_m[:, BALL] + (1 - by_ball) * slips_m[:, HEEL], support.max(axis=1), rate_hz)
-        above_m = (own_m[..., 2] - floor_m).min(axis=1)
-        is_near = np.maximum(smoothstep(above_m / take.scale, *_NEAR_FLOOR_M), support.max(axis=1))
-        rises_m = is_near * (scale * above_m - (foot.points_m - rest_m)[..., 2].min(axis=1))
-        shifts_m.append(np.column_stack([level_m, smoothed(rises_m, np.ones(len(rises_m)), _CALM_HZ, rate_hz, 3)]))
-        weights.append(support.max(axis=1) + 0.05)
-    # What both feet ask for goes into the body, so that the legs keep their pose.
-    shared_m = np.einsum("kf,kfa->fa", weights, shifts_m) / np.sum(weights, axis=0)[:, None]
-    body_m = smoothed(shared_m, np.ones(len(shared_m)), _BODY_HZ, rate_hz, 3)
-    ankles = [Track(foot.rotations, foot.points_m[:, HEEL] + own_m) for foot, own_m in zip(feet, shifts_m, strict=True)]
-    return with_ankles(character, shifted(motion, character.root, body_m), ankles, may_bob=1.0)
+    footing, rate_hz, floor_m = take.footing, motion.rate_hz, floors_m(take)
+    supports = [envelope(np.maximum(footing.support[e], footing.planted[e]), _GRIP_S, rate_hz) for e in FEET]
+
+    def wanted(motion: Motion) -> Iterator[tuple[Foot, Floats]]:
+        for name, support in zip(FEET, supports, strict=True):
+            foot, rest = (foot_of(each, character.parts[name]) for each in (motion, character.motion))
+            own_m, bears = footing.feet[name].points_m, support.max(axis=1)
+            by_ball = ((support[1:, BALL] + 1e-6) / (support[1:, BALL] + 0.05 * support[1:, HEEL] + 2e-6))[:, None]
+            slips_m = np.diff(foot.points_m - scale * own_m, axis=0)[..., :2]
+            level_m = _held_m(by_ball * slips_m[:, BALL] + (1 - by_ball) * slips_m[:, HEEL], bears, rate_hz)
+            above_m, sole_m = (
+                scale * (own_m[..., 2] - floor_m).min(axis=1),
+                (foot.points_m - rest.points_m[0])[..., 2].min(axis=1),
+            )
+            # A foot in the air only has to clear the floor.
+            rises_m = bears * (above_m - sole_m) + (1 - bears) * np.maximum(above_m.clip(max=0) - sole_m, 0)
+            yield foot, np.column_stack([level_m, smoothed(rises_m, np.ones(len(rises_m)), _CALM_HZ, rate_hz, 3)])
+
+    # What the feet agree on goes into the body, so that the legs keep their pose.
+    weights = np.max(supports, axis=2) + 0.02
+    shared_m = np.einsum("kf,kfa->fa", weights, [each for _, each in wanted(motion)]) / weights.sum(axis=0)[:, None]
+    motion = shifted(motion, character.root, smoothed(shared_m, np.ones(len(shared_m)), _BODY_HZ, rate_hz, 3))
+    ankles = [Track(foot.rotations, foot.points_m[:, HEEL] + shifts_m) for foot, shifts_m in wanted(motion)]
+    return with_ankles(character, motion, ankles, may_bob=1.0)
 
 
 def with_ankles(character: Analysis, motion: Motion, ankles: list[Track], may_bob: float) -> Motion:

@@ -48,6 +48,9 @@ def matched(source: Figure, target: Figure, chosen: Mapping[str, str]) -> tuple[
         for find in (_shoulder, _toe, _fingers):
             pairs = zip(find(target, side), find(source, side), strict=True)
             found |= {joint: Link(own) for joints, owns in pairs for joint, own in zip(joints, owns, strict=False)}
+    links = {
+        j: found[j] if j in found and found[j].source == e.source else e for j, e in links.items()
+    }  # keeps a blend
     return target, {joint: link for joint, link in found.items() if joint not in by_hand} | links
 
 

@@ -47,8 +47,8 @@ def retarget(
 ) -> Work[Motion]:
     """The take on the character's skeleton, with its impacts as patches. Travel scales with the legs."""
     yield Progress(0.0, "Turning the bones")
-    if len(take.motion.quats) < 3:
-        raise TrueTakeError("The take has fewer than 3 frames: use one that moves.")
+    if (count := len(take.motion.quats)) < 3:
+        raise TrueTakeError(f"The take has only {count} of the 3 frames that it needs: use one that moves.")
     scale, aligned, rate_hz = character.scale / take.scale, alignments(take, character, links), take.motion.rate_hz
     world = take.motion.world_at_frames({*(source for _, source in aligned), *take.parts.values()})
     motion = pointed(world, character, links, aligned, rate_hz)

@@ -50,18 +50,19 @@ class _RestKeys(Keys):
         return np.tile(values, (len(frames), 1))
 
 
-def show_map(armature: bpy.types.Object, scene: bpy.types.Scene) -> None:
-    """Lists each bone of the character with the take's bone that it follows. What was set by hand is kept."""
-    take, character = open_take(armature, scene), _character(armature)
-    _show(armature, take, *_matched(take, *_measured(character, scene)[:2]))
+def show_map(armature: bpy.types.Object, scene: bpy.types.Scene, given: Mapping[str, str] | None = None) -> None:
+    """Lists the take's bone that each of the character's follows. What was set by hand, or is given, wins."""
+    take, (rig, parts, _) = open_take(armature, scene), _measured(_character(armature), scene)
+    figure, links = _matched(take, rig, parts, given)
+    found = matched(Figure(take.rig.skeleton, take.parts), Figure(rig.skeleton, parts), {})[1]
+    _show(armature, take, figure, links)
+    for joint, link in enumerate(armature.truetake.character.links, 1):
+        link.by_hand |= link.name in (given or {}) and links.get(joint) != found.get(joint)
 
 
-def set_map(armature: bpy.types.Object, bones: Mapping[str, str]) -> None:
-    """Sets these links by hand."""
-    links = armature.truetake.character.links
-    for bone, source in bones.items():
-        link = links.get(bone) or links.add()
-        link.name, link.source = bone, source
+def listed_map(armature: bpy.types.Object) -> dict[str, str]:
+    """By the character's bone: the take's that it follows, or "" where it was cleared by hand."""
+    return {each.name: each.source for each in armature.truetake.character.links if each.source or each.by_hand}
 
 
 def put_onto(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
@@ -124,10 +125,12 @@ def _measured(character: bpy.types.Object, scene: bpy.types.Scene) -> tuple[Rig,
     )
 
 
-def _matched(take: RigTake, rig: Rig, parts: dict[str, int]) -> tuple[Figure, dict[int, Link]]:
+def _matched(
+    take: RigTake, rig: Rig, parts: dict[str, int], given: Mapping[str, str] | None = None
+) -> tuple[Figure, dict[int, Link]]:
     own = take.armature.truetake.character.links
     chosen = {each.name: each.source for each in own if each.by_hand and each.name in rig.skeleton.names}
-    return matched(Figure(take.rig.skeleton, take.parts), Figure(rig.skeleton, parts), chosen)
+    return matched(Figure(take.rig.skeleton, take.parts), Figure(rig.skeleton, parts), chosen | dict(given or {}))
 
 
 def _show(armature: bpy.types.Object, take: RigTake, figure: Figure, links: Mapping[int, Link]) -> None:

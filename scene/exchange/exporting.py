@@ -1,7 +1,7 @@
 """Writes what a rig plays as BVH, FBX, glTF or Alembic, at a rate that keeps its impacts."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,43 +9,166 @@ import bpy
 import numpy as np
 
 from ...core.conventions import MOST_SAMPLES
+from ...core.engines import ENGINES
 from ...core.errors import TrueTakeError
 from ...core.exporting import full_rate_hz, rate_warnings
 from ...core.formats.bvh_writing import write_bvh
-from ...core.formats.gltf import unpack_glb
+from ...core.formats.gltf import Gltf
 from ...core.motion.keys import Timeline
-from ..animation import curves
-from ..animation.actions import assign, assigned_clip
-from ..animation.obstacles import influences
-from ..animation.tissue_tracks import carriers, tracks
-from ..take.played import PlayedKeys, keys_of
-from ..take.reading import RigTake, open_take, scene_fps
-from ..take.results import playing_clip, report_of_playing, shows_result, tried
+from ..animation.actions import Clip, play_in_strip
+from ..animation.rigs import control_rig
+from ..animation.stack import SOURCE
+from ..take.played import keys_of
+from ..take.reading import RigTake, open_take
+from ..take.results import playing_clip, report_of_playing, show_result, show_source, shows_result, source_clip
+from ..take.versions import switch
 from .foreign import check_add_on, last_line
-from .importing import set_fps
+from .skin_check import skin_warnings
+from .stretching import stretched
+
+_GLTF_WEIGHTS = 4
 
 
 def export_take(
-    armature: bpy.types.Object, scene: bpy.types.Scene, path: Path, rate_hz: float | None = None
+    armature: bpy.types.Object,
+    scene: bpy.types.Scene,
+    path: Path,
+    rate_hz: float | None = None,
+    *,
+    engine: str | None = None,
+    others: Sequence[bpy.types.Action] = (),
 ) -> list[str]:
-    """Returns a warning if `rate_hz` is too low. With none, it is the take's own, doubled as often as impacts need."""
-    source, clip = open_take(armature, scene), playing_clip(armature)
-    assert clip is not None, "open_take has checked it"
-    report = report_of_playing(armature)
-    full_hz = full_rate_hz(report, source.timeline.fps / source.timeline.step_frames)
-    playing = replace(source, source=clip, keys=keys_of(armature, scene, clip, of_result=shows_result(armature)))
-    take = _resampled(playing, rate_hz or full_hz)
-    if path.suffix.lower() == ".bvh":
+    """Writes what plays, and the `others` of its takes, each as its latest result. It returns warnings.
+
+    With no `rate_hz`, that is the take's own, doubled as often as its impacts need.
+    """
+    playing, suffix = _playing(armature, scene), path.suffix.lower()
+    if others and suffix in (".bvh", ".abc"):
+        raise TrueTakeError(f"A {suffix} file holds one clip: export several as .fbx or .glb.")
+    report, full_hz = report_of_playing(armature), _full_rate_hz(playing)
+    take, warnings = _resampled(playing, rate_hz or full_hz), []
+    if suffix == ".bvh":
         take.check_rigid(range(len(take.rig.skeleton.names)))
         write_bvh(
             take.read_motion(), path, armature.truetake.file_unit_m or take.rig.unit_m, armature.truetake.file_up or "y"
         )
+    elif not armature.visible_get():
+        raise TrueTakeError(f"'{armature.name}' is hidden, and Blender exports only what it can select: unhide it.")
     else:
-        with _stretched(take, scene):
-            _run_exporter(take, path)
-    return rate_warnings(
+        try:
+            if suffix == ".abc":
+                with stretched(take, scene):
+                    _export_alembic(take, path)
+            else:
+                export = _export_fbx if suffix == ".fbx" else _export_gltf
+                warnings = export(take, scene, path, engine, _visited(armature, scene, others, rate_hz))
+        except RuntimeError as error:
+            raise OSError(last_line(error)) from error
+    return warnings + rate_warnings(
         report, rate_hz, full_hz, lambda hz: _resampled(playing, hz, from_reference=False).read_motion()
     )
+
+
+def clip_name(clip: Clip) -> str:
+    """A result goes out under the name of the take that it came from."""
+    action = clip.action
+    while action.get(SOURCE) is not None:
+        action = action[SOURCE]
+    return str(action.name)
+
+
+def _playing(armature: bpy.types.Object, scene: bpy.types.Scene) -> RigTake:
+    source, clip = open_take(armature, scene), playing_clip(armature)
+    assert clip is not None, "open_take has checked it"
+    return replace(source, source=clip, keys=keys_of(armature, scene, clip, of_result=shows_result(armature)))
+
+
+def _full_rate_hz(take: RigTake) -> float:
+    return full_rate_hz(report_of_playing(take.armature), take.timeline.fps / take.timeline.step_frames)
+
+
+def _visited(
+    armature: bpy.types.Object, scene: bpy.types.Scene, others: Sequence[bpy.types.Action], rate_hz: float | None
+) -> Generator[RigTake, None, None]:
+    """Plays each in turn, and then the first again."""
+    first, was_result = source_clip(armature).action, shows_result(armature)
+    try:
+        for action in others:
+            switch(armature, action)
+            yield _resampled(take := _playing(armature, scene), rate_hz or _full_rate_hz(take))
+    finally:
+        if others:
+            switch(armature, first)
+            (show_result if was_result else show_source)(armature)
+
+
+def _export_gltf(
+    take: RigTake, scene: bpy.types.Scene, path: Path, engine: str | None, others: Generator[RigTake, None, None]
+) -> list[str]:
+    check_add_on(bpy.ops.export_scene, "gltf", "glTF 2.0 format")
+    warnings, binary = [], path.with_suffix(".glb")
+
+    def exported(own: RigTake) -> Gltf:
+        rate_hz = own.timeline.fps / own.timeline.step_frames
+        with stretched(own, scene, whole_hz := max(round(rate_hz), 1)):  # the exporter gets any other rate wrong
+            bpy.ops.export_scene.gltf(
+                filepath=str(binary),
+                export_format="GLB",
+                use_selection=True,
+                export_animation_mode="SCENE",  # what plays; the other modes mix in the rig's other actions
+                export_anim_scene_split_object=False,
+                export_frame_range=True,
+                export_optimize_animation_size=False,
+                export_def_bones=bool(engine or control_rig(own.armature)),
+            )
+            if own is take:
+                warnings.extend(skin_warnings(own.armature, scene, own.unit.length_m, _GLTF_WEIGHTS))
+        (gltf := Gltf.read(binary)).name_clip(clip_name(own.source), whole_hz / rate_hz)
+        binary.unlink()
+        return gltf
+
+    whole = exported(take)
+    with closing(others):
+        for other in others:
+            whole.add_clips(exported(other))
+    if take.unit.length_m != 1:
+        whole.scale(take.unit.length_m)
+    whole.write(path)
+    return warnings
+
+
+def _export_fbx(
+    take: RigTake, scene: bpy.types.Scene, path: Path, engine: str | None, others: Generator[RigTake, None, None]
+) -> list[str]:
+    check_add_on(bpy.ops.export_scene, "fbx", "FBX format")
+    armature, rate_hz = take.armature, take.timeline.fps / take.timeline.step_frames
+    with ExitStack() as undoing:
+        clips = {}
+        with closing(others):
+            for other in others:  # an FBX has one rate
+                with stretched(_resampled(_playing(armature, scene), rate_hz), scene) as retimed:
+                    clips[clip_name(other.source)] = copy = retimed.copy("Export")
+                undoing.callback(bpy.data.actions.remove, copy.action)
+        own = undoing.enter_context(stretched(take, scene))
+        for name, clip in ({clip_name(take.source): own} | clips).items() if clips else ():
+            undoing.callback(
+                armature.animation_data.nla_tracks.remove, track := armature.animation_data.nla_tracks.new()
+            )
+            play_in_strip(track, clip).name = name
+        undoing.callback(setattr, scene, "name", scene.name)
+        scene.name = clip_name(take.source)  # the exporter names a lone clip after it
+        options = {
+            "use_selection": True,
+            "add_leaf_bones": False,
+            "use_armature_deform_only": bool(engine or control_rig(armature)),
+            # A rig in centimetres goes out in FBX's own centimetres, and any other states that it is in metres.
+            "apply_scale_options": "FBX_SCALE_NONE" if np.isclose(take.rig.unit_m, 0.01) else "FBX_SCALE_ALL",
+            "bake_anim_use_all_actions": False,
+            "bake_anim_use_nla_strips": bool(clips),
+            "bake_anim_simplify_factor": 0,
+        }
+        bpy.ops.export_scene.fbx(filepath=str(path), **options | (ENGINES[engine].fbx if engine else {}))
+        return skin_warnings(armature, scene, take.unit.length_m, None)
 
 
 def _resampled(take: RigTake, rate_hz: float, *, from_reference: bool = True) -> RigTake:
@@ -55,93 +178,6 @@ def _resampled(take: RigTake, rate_hz: float, *, from_reference: bool = True) ->
     if not 2 <= count <= MOST_SAMPLES:
         raise TrueTakeError(f"At {rate_hz:g} fps the take would have {count:,} frames: choose another rate.")
     return replace(take, timeline=Timeline(old.first_frame - skipped, old.fps, old.fps / rate_hz), count=count)
-
-
-@contextmanager
-def _stretched(take: RigTake, scene: bpy.types.Scene) -> Iterator[None]:
-    """Exporters and the programs that read their files go by whole frames, so for a moment every sample is one."""
-    armature, layer, timeline = take.armature, bpy.context.view_layer, take.timeline
-    timing = (scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end, scene.frame_current)
-    selected = list(layer.objects.selected)
-    # Shape keys, the tissue and whatever carries or constrains the rig must keep in step with it.
-    others = [
-        (each, clip) for each in (*carriers(armature)[1:], *influences(armature)) if (clip := assigned_clip(each))
-    ]
-    stand_ins = [(each, clip, clip.copy(f"{clip.action.name} export")) for each, clip in others]
-    name, frames = f"{take.source.action.name} export", timeline.sample_frames(take.count)
-    own = (take.keys.flattened(frames, name) if isinstance(take.keys, PlayedKeys) else None) or take.source.copy(name)
-    strips = [track.strips[0] for each in carriers(armature) for track in tracks(each)]
-    strip_starts = [strip.frame_start for strip in strips]
-    heard = [each for each in armature.animation_data.nla_tracks if not each.mute and each not in tracks(armature)]
-    trying = ExitStack()
-    try:
-        for curve in (curve for clip in (own, *(each[2] for each in stand_ins)) for curve in clip.curves):
-            curves.retime(curve, timeline.first_frame, 0, 1 / timeline.step_frames, snaps=False)
-        for carrier, _, copy in stand_ins:
-            assign(carrier, copy)
-        trying.enter_context(tried(armature, own, {}))
-        armature.animation_data.use_nla = True  # for the tissue
-        for track in heard:
-            track.mute = True
-        for strip, first_frame in zip(strips, strip_starts, strict=True):
-            strip.scale = 1 / timeline.step_frames
-            strip.frame_start_ui = (first_frame - timeline.first_frame) / timeline.step_frames
-        set_fps(scene, scene_fps(scene) / timeline.step_frames)
-        scene.frame_start, scene.frame_end = 0, take.count - 1
-        for each in layer.objects:
-            each.select_set(each == armature or (each.type == "MESH" and each.find_armature() == armature))
-        yield
-    finally:
-        for track in heard:
-            track.mute = False
-        trying.close()
-        bpy.data.actions.remove(own.action)
-        for carrier, clip, copy in stand_ins:
-            assign(carrier, clip)
-            bpy.data.actions.remove(copy.action)
-        for strip, first_frame in zip(strips, strip_starts, strict=True):
-            strip.scale, strip.frame_start_ui = 1.0, first_frame
-        scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end = timing[:4]
-        scene.frame_set(timing[4])
-        for each in layer.objects:
-            each.select_set(each in selected)
-
-
-def _run_exporter(take: RigTake, path: Path) -> None:
-    if not take.armature.select_get():
-        raise TrueTakeError(
-            f"'{take.armature.name}' is hidden, and Blender exports only what it can select: unhide it."
-        )
-    try:
-        if path.suffix.lower() == ".fbx":
-            check_add_on(bpy.ops.export_scene, "fbx", "FBX format")
-            bpy.ops.export_scene.fbx(
-                filepath=str(path),
-                use_selection=True,
-                add_leaf_bones=False,
-                # A rig in centimetres goes out in FBX's own centimetres, and any other states that it is in metres.
-                apply_scale_options="FBX_SCALE_NONE" if np.isclose(take.rig.unit_m, 0.01) else "FBX_SCALE_ALL",
-                bake_anim_use_all_actions=False,
-                bake_anim_use_nla_strips=False,
-                bake_anim_simplify_factor=0,
-            )
-        elif path.suffix.lower() == ".abc":
-            _export_alembic(take, path)
-        else:
-            check_add_on(bpy.ops.export_scene, "gltf", "glTF 2.0 format")
-            bpy.ops.export_scene.gltf(
-                filepath=str(path),
-                export_format="GLB",
-                use_selection=True,
-                export_animation_mode="SCENE",  # what plays; the other modes mix in the rig's other actions
-                export_anim_scene_split_object=False,
-                export_frame_range=True,
-                export_optimize_animation_size=False,
-            )
-            if path.suffix.lower() == ".gltf":
-                unpack_glb(path.with_suffix(".glb"), path)
-    except RuntimeError as error:
-        raise OSError(last_line(error)) from error
 
 
 def _export_alembic(take: RigTake, path: Path) -> None:

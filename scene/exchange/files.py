@@ -9,6 +9,7 @@ import bpy
 from ...core.errors import TrueTakeError, one_of
 from ...core.formats.text import read_bytes
 from ..stored.selection import MAIN_RIG, rigs_of
+from ..take.clips import other_clips
 from ..take.results import playing_clip
 from ..take.versions import switch
 from .exporting import export_take
@@ -51,10 +52,18 @@ def load_take(
     return armature
 
 
-def save_as(path: Path, armature: bpy.types.Object | None = None, rate_hz: float | None = None) -> list[str]:
+def save_as(
+    path: Path,
+    armature: bpy.types.Object | None = None,
+    rate_hz: float | None = None,
+    *,
+    engine: str | None = None,
+    all_takes: bool = False,
+) -> list[str]:
     """Saves the whole file as a .blend, or exports what the rig plays. It returns warnings."""
     if path.suffix.lower() != ".blend":
-        return export_take(armature, bpy.context.scene, path, rate_hz)
+        others = other_clips(armature) if all_takes else []
+        return export_take(armature, bpy.context.scene, path, rate_hz, engine=engine, others=others)
     save_copy(path)
     return []
 

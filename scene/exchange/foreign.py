@@ -21,6 +21,7 @@ def run_importer(path: Path, scene: bpy.types.Scene, scale: float = 1.0) -> bpy.
             _append(path, scene)
         else:
             check_add_on(bpy.ops.import_scene, "gltf", "glTF 2.0 format")
+            scene.render.fps_base = 1  # or the importer gets the times wrong
             bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True, loglevel=50)
     except (RuntimeError, OSError) as error:
         raise TrueTakeError(f"Blender cannot read {path.name} ({last_line(error)}): export it again.") from error
