@@ -168,7 +168,7 @@ def _sensors(take: Take, config: Config) -> list[Sensor]:
         if skin := next((each.skin for each in config.sensors if each.skin), None):
             raise TrueTakeError(f"The take has no mesh '{skin}': use a take that comes with its skin.")
         return sensors_of(take, given)
-    is_needed = any(OPTIONAL[step].needs_sensors for step in chosen_steps(config, has_sensors=True))
+    is_needed = any(OPTIONAL[step].needs_sensors for step in chosen_steps(config))
     with blender():
         from .scene.correction.holding import sensors_on
 

@@ -21,7 +21,7 @@ from .sensors.log import ImuLog
 from .sensors.sensor import Sensor, unused_name
 from .sensors.site import Site
 from .step import Report
-from .steps import STEPS, Settings, runnable
+from .steps import STEPS, Settings
 from .take import Take
 
 _REFERENCE_POSE = "The first frame is a reference pose: it is kept as it is, and times count from the next."
@@ -59,11 +59,9 @@ class Result:
         return replace(config, sensors=sensors or self.take.config.sensors, **used)  # type: ignore[arg-type]
 
 
-def chosen_steps(config: Config, *, has_sensors: bool) -> tuple[str, ...]:
-    """The steps that the config does not switch off, less the automatic ones that cannot run."""
-    ticked = tuple(name for name in STEPS if config.mode_of(name) != "off")
-    able = runnable(ticked, has_sensors=has_sensors)
-    return tuple(name for name in ticked if name in able or (config.steps is not None and config.mode_of(name) == "on"))
+def chosen_steps(config: Config) -> tuple[str, ...]:
+    """The steps that the config does not switch off."""
+    return tuple(name for name in STEPS if config.mode_of(name) != "off")
 
 
 def job_of(take: Take, config: Config, sensors: Sequence[Sensor] = (), executor: Executor = SERIAL) -> Job:
@@ -76,7 +74,7 @@ def job_of(take: Take, config: Config, sensors: Sequence[Sensor] = (), executor:
         for name, each in config.scopes.items()
     }
     plan = StepPlan(config.limit_table or load_limits(), scopes, config.joint_edits, config.contacts, config.findings)
-    steps, settings = chosen_steps(config, has_sensors=bool(sensors)), Settings(**config.settings)
+    steps, settings = chosen_steps(config), Settings(**config.settings)
     automatic = frozenset(name for name in steps if config.mode_of(name) == "auto")
     if take.missing is not None and "glitches" not in steps:
         frame, joint = np.argwhere(take.missing)[0]

@@ -43,7 +43,10 @@ def rate_warnings(report: Report, rate_hz: float | None, full_hz: float, at: Cal
         return []
     motion, bones = at(2 * full_hz), {sensor["name"]: sensor["bone"] for sensor in report["sensors"]}
     joints = {name: joint for joint, name in enumerate(motion.skeleton.names)}
-    impacts = [(joints[bones[i["sensor"]]], i["time_s"]) for i in report["impacts"] if bones[i["sensor"]] in joints]
+    hit = [
+        (i["landings"][0]["bone"] if i.get("inferred") else bones[i["sensor"]], i["time_s"]) for i in report["impacts"]
+    ]
+    impacts = [(joints[bone], time_s) for bone, time_s in hit if bone in joints]
     kept = share_of_peaks_kept(motion, impacts, rate_hz)
     return [f"At {rate_hz:g} fps the impacts keep about {kept:.0%} of their peaks: export at {full_hz:g} instead."]
 

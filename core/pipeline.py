@@ -67,7 +67,7 @@ class Job:
         plan, scope = self.plan, self.plan.scopes.get(step.name, EVERYTHING)
         return Inputs(
             self.settings, scope, plan.limits, self.sensors, plan.joint_edits, self.impact_edits, self.executor
-        )
+        )._replace(in_full=step.name not in self.automatic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,11 +122,15 @@ def correct(job: Job) -> Work[Correction]:
     """As `attempt`, but it fails if no step could work."""
     correction = yield from attempt(job)
     # An automatic step that works on any skeleton, and found nothing there, is no sign that the take was understood.
-    counted = (s for s in job.chosen if s.is_optional and (s.needs_joints or s.name not in job.automatic))
+    counted = (s for s in job.chosen if s.is_optional and not _is_incidental(s, job))
     obstacles = [correction.treatments[step.name].obstacle for step in counted]
     if obstacles and all(obstacles) and not any(each.status == MENDED for each in correction.outcomes):
         raise TrueTakeError(obstacles[-1])
     return correction
+
+
+def _is_incidental(step: Step, job: Job) -> bool:
+    return step.name in job.automatic and (not step.needs_joints or (step.needs_sensors and not job.sensors))
 
 
 def attempt(job: Job) -> Work[Correction]:
@@ -181,7 +185,7 @@ class _State:
 
     def diagnosis(self, step: Step) -> Work[Diagnosis]:
         if step.name not in self.diagnoses:
-            inputs = self.job.inputs(step)._replace(in_full=step.name not in self.job.automatic)
+            inputs = self.job.inputs(step)
             try:
                 if step.needs_joints and not self.take.rest_anatomy.joints:
                     raise CannotJudge("The joints and the feet, as no joint of this rig was identified.")

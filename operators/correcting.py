@@ -19,10 +19,12 @@ def _needs_step(context: bpy.types.Context) -> str:
     has_no_limbs = stored(context).parts and sum(bool(part.bone) for part in stored(context).parts) < 3
     # Some steps work on any skeleton, but are no reason to press the button until they have something to do.
     has_work = any(each.status in (MENDABLE, MENDED) or each.mute for each in stored(context).findings) or any(
-        not step.needs_joints and not step.needs_sensors and mode_of(stored(context), step) == "on"
+        (not step.needs_joints or step.needs_sensors) and mode_of(stored(context), step) == "on"
         for step in OPTIONAL.values()
     )
-    is_stuck = all(OPTIONAL[step].needs_sensors for step in steps) or (has_no_limbs and not has_work)
+    if all(OPTIONAL[step].needs_sensors for step in steps) and stored(context).infer != "always":
+        return (reason := needs_sensor(context)) and f"{reason}, or set Infer to Always"
+    is_stuck = has_no_limbs and not has_work
     return needs_sensor(context) if is_stuck else ""
 
 

@@ -15,12 +15,12 @@ def _needs_added_impact(context: bpy.types.Context) -> str:
     return (
         ""
         if chosen_impact(stored(context)).is_added
-        else "A sensor found this impact, and would again: reject it instead"
+        else "This impact was found, and would be again: reject it instead"
     )
 
 
 class TRUETAKE_OT_add_impact(Operator):
-    """Add an impact at the current frame, for one that stays under the threshold"""
+    """Add an impact at the current frame, for one that was not found. With no sensor, it hits what stops hardest"""
 
     bl_idname, bl_label = "truetake.add_impact", "Add Impact"
     needs = (needs_take,)

@@ -23,10 +23,11 @@ class TRUETAKE_PT_correct(RigPanel):
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout = self.layout
-        if stored.sensors and stored.use_impacts:
+        if (stored.sensors or stored.impacts) and stored.use_impacts:
             column = layout.column(align=True)
             column.use_property_split = False
-            column.prop(stored, "threshold_m_s2")
+            if stored.sensors:
+                column.prop(stored, "threshold_m_s2")
             column.prop(stored, "strength", slider=True)
         button = layout.row(align=True)
         button.scale_y = 1.5

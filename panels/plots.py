@@ -13,7 +13,7 @@ from ..core.errors import TrueTakeError
 from ..scene.datablocks.columns import stored_column
 from ..scene.datablocks.memory import Memory
 from ..scene.review.playback import Playback
-from ..scene.stored.decisions import is_doubtful
+from ..scene.stored.decisions import chosen_impact, is_doubtful
 from ..scene.stored.joints import limits_of
 from ..scene.stored.selection import chosen_joint, chosen_sensor
 from .canvas import MEASURED, RESULT, SOURCE, Colour
@@ -31,6 +31,8 @@ def chart_of(context: bpy.types.Context, rig: bpy.types.Object) -> Chart:
     start_s = (now_frame - stored.first_frame) / stored.fps - span_s / 2
     if stored.review.plot == "JOINT":
         title, times_s, panes = _joint(stored, start_s, start_s + span_s)
+    elif stored.review.plot == "SENSOR" and (impact := chosen_impact(stored)) and impact.inferred:
+        title, times_s, panes = _inferred(Playback(rig, context.scene), impact.sensor, start_s, start_s + span_s)
     elif (sensor := chosen_sensor(stored)) is None:
         raise TrueTakeError("There is no sensor to plot: add a log, and choose it in the list.")
     else:
@@ -39,6 +41,12 @@ def chart_of(context: bpy.types.Context, rig: bpy.types.Object) -> Chart:
     marks = _marks(stored, start_s, start_s + span_s) if stored.review.plot == "SENSOR" else []
     frames = stored.first_frame + times_s * stored.fps
     return Chart(title, frames, now_frame, span_s * stored.fps, stored.fps, panes, marks)
+
+
+def _inferred(playback: Playback, part: str, start_s: float, end_s: float) -> tuple[str, Floats, list[Pane]]:
+    times_s, sizes = playback.part_accelerations_m_s2(part, start_s, end_s)
+    curves = [Curve("source", sizes[:, 0], SOURCE), Curve("inferred", sizes[:, 1], RESULT, 2)]
+    return f"{part}, inferred", times_s, [Pane("Acceleration (m/s²)", curves, 0, _ceiling(sizes, 20))]
 
 
 def _impact(playback: Playback, sensor: Any, start_s: float, end_s: float) -> tuple[str, Floats, list[Pane]]:

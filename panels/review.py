@@ -10,7 +10,7 @@ from ..scene.review.markers import has_markers
 from ..scene.review.slow_motion import is_looping
 from ..scene.stored.decisions import chosen_impact, is_doubtful
 from ..scene.stored.selection import active_rig, chosen_joint, chosen_sensor
-from .base import RigPanel, SensorPanel, paragraph
+from .base import RigPanel, paragraph
 
 _NUDGES_MS = (-100, -10, -1, 1, 10, 100)
 
@@ -27,7 +27,8 @@ class TRUETAKE_UL_impacts(bpy.types.UIList):
         self, _context: Any, layout: Any, _data: Any, impact: Any, _icon: int, _active: Any, _name: str
     ) -> None:
         mark = "✗" if impact.mute else "✓" if impact.accepted else "!" if impact.doubts else ""
-        peaks = f"{impact.before_m_s2:.0f}→{impact.after_m_s2:.0f}/{impact.measured_m_s2:.0f}" * bool(impact.sensor)
+        peaks = f"{impact.before_m_s2:.0f}→{impact.after_m_s2:.0f}" * bool(impact.sensor)
+        peaks += " inferred" if impact.inferred else f"/{impact.measured_m_s2:.0f}" * bool(impact.sensor)
         layout.active, layout.alert = not impact.mute, is_doubtful(impact)
         _columns(layout, f"{impact.frame:.0f} {mark}", impact.sensor or "added", peaks, f"{1000 * impact.moved_m:.0f}")
 
@@ -44,8 +45,13 @@ class TRUETAKE_UL_impacts(bpy.types.UIList):
         ], []
 
 
-class TRUETAKE_PT_impacts(SensorPanel):
+class TRUETAKE_PT_impacts(RigPanel):
     bl_label, bl_parent_id = "Review Impacts", "TRUETAKE_PT_result"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        stored = rig.truetake if (rig := active_rig(context)) else None
+        return bool(stored and (stored.sensors or stored.impacts or stored.impact_settings.mode == "on"))
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, open_doubts = self.layout, sum(is_doubtful(each) for each in stored.impacts if each.doubts)
@@ -82,7 +88,10 @@ def _draw_impact(layout: bpy.types.UILayout, context: bpy.types.Context, impact:
     row.prop(impact, "weight", slider=True)
     row.prop(impact, "frame")
     if impact.sensor:
-        peaks = f"from {impact.before_m_s2:.0f} to {impact.after_m_s2:.0f} m/s², of {impact.measured_m_s2:.0f} measured"
+        peaks = f"from {impact.before_m_s2:.0f} to {impact.after_m_s2:.0f} m/s², "
+        peaks += (
+            f"as inferred for a {impact.inferred}" if impact.inferred else f"of {impact.measured_m_s2:.0f} measured"
+        )
         moved = impact_move_text(impact.moved_m, is_rejected=impact.mute)
         paragraph(layout, context, f"At {impact.time_s:.2f} s the peak went {peaks}. {moved}.")
     for doubt in impact.doubts.split():

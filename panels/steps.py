@@ -26,7 +26,7 @@ class _StepPanel(RigPanel):
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, step, own = self.layout, self.step, getattr(stored, self.step.table)
         layout.active, layout.use_property_split = own.mode != "off", False
-        paragraph(layout, context, step.purpose + " Add a log first." * (step.needs_sensors and not stored.sensors))
+        paragraph(layout, context, step.purpose)
         choices, numbers = layout.column(), layout.column(align=True)
         for name, setting in described(step.settings).items():
             if name not in _SHOWN_ELSEWHERE:

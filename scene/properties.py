@@ -3,7 +3,6 @@
 from typing import Any
 
 import bpy
-from bpy.app.handlers import persistent
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -27,7 +26,6 @@ from .stored import step_properties
 from .stored.decisions import chosen_impact
 from .stored.declaring import redraw, setting_properties, unit_properties, with_properties
 from .stored.housekeeping import name_rows, upgrade_rigs
-from .stored.selection import active_rig
 from .stored.sensor_properties import TrueTakeSensor
 from .stored.step_properties import TrueTakeContact, TrueTakeJoint, TrueTakeJointEdit, TrueTakeStep
 from .tissue.properties import TrueTakeTissue
@@ -168,26 +166,8 @@ _CLASSES = (
 )
 
 
-@persistent
-def _subscribe(*_loaded: object) -> None:
-    """An action that is chosen in the Action Editor brings its settings back too. Loading a file ends that."""
-    bpy.msgbus.clear_by_owner(TrueTakeRig)
-    for key in ((bpy.types.AnimData, "action"), (bpy.types.SpaceDopeSheetEditor, "action"))[
-        : 1 + (bpy.app.version < (5, 0))
-    ]:
-        bpy.msgbus.subscribe_rna(key=key, owner=TrueTakeRig, args=(), notify=_follow_action)
-
-
-def _follow_action() -> None:
-    if (rig := active_rig(bpy.context)) and rig.truetake.versions and not rig.library:
-        from .take.versions import follow
-
-        follow(rig)
-
-
 _HANDLERS = (
     (bpy.app.handlers.load_post, upgrade_rigs),
-    (bpy.app.handlers.load_post, _subscribe),
     (bpy.app.handlers.save_pre, name_rows),
 )
 
@@ -201,13 +181,11 @@ def register() -> None:
     memory.register()
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
-    _subscribe()
 
 
 def unregister() -> None:
     for handlers, handler in _HANDLERS:
         handlers.remove(handler)
-    bpy.msgbus.clear_by_owner(TrueTakeRig)
     memory.unregister()
     del bpy.types.Object.truetake, bpy.types.WindowManager.truetake_progress, bpy.types.WindowManager.truetake_trial
     for cls in reversed(_CLASSES):

@@ -15,6 +15,7 @@ from ..motion.signals import eased_places, joined, lowpass, stretches
 from ..sensors.sensor import PlacedSensor
 from ..sensors.site import UP_M_S2
 from ..sensors.trace import ACC
+from .landings import Landing
 from .settings import ImpactSettings
 
 PAPER_ACC_HZ, PAPER_GYRO_HZ = 200.0, 110.0  # section 3.2
@@ -23,6 +24,7 @@ _SAME_IMPACT_S = 0.06  # how near an edit must lie to the impact that it means
 _SHORTEST_WINDOW_S = 0.05
 _LEAST_BEFORE_S, _LEAST_AFTER_S = 0.02, 0.04  # what an impact keeps of its window, however near a rejected one lies
 _EASES_FROM, _EASES_TO = 0.4, 0.8  # of the way from one impact to the next
+_LEAST_THRESHOLD_M_S2 = 8.0
 _TIME = attrgetter("time_s")
 
 
@@ -42,12 +44,18 @@ class Impact:
     time_s: float  # of the peak
     start_s: float  # of the stretch above the threshold
     end_s: float
-    sensor: int  # the one that it hit hardest
+    sensor: int  # the one that it hit hardest, or -1 if it is inferred
     peak_m_s2: float
     found_at_s: float | None  # None for one that was added by hand
     weight: float = 1.0
     mute: bool = False
     accepted: bool = False
+    landings: tuple[Landing, ...] = ()  # of the limbs that have no sensor
+
+    @property
+    def is_inferred(self) -> bool:
+        """Whether it is an estimate from the motion, which no sensor measured."""
+        return self.sensor < 0
 
     @property
     def gain(self) -> float:
@@ -115,6 +123,13 @@ def find_impacts(shocks: Sequence[Shock], threshold_m_s2: float) -> list[Impact]
     return impacts
 
 
+def threshold_from(shocks: Sequence[Shock], most_m_s2: float) -> float:
+    """Half of what the hardest tenth of the log's seconds reach, so that a walk's steps count too."""
+    size_m_s2, times_s = max(((e.size_m_s2, e.times_s) for e in shocks), key=lambda own: own[0].max(initial=0.0))
+    peaks_m_s2 = np.maximum.reduceat(size_m_s2, np.unique(times_s // 1, return_index=True)[1]) if len(times_s) else [0]
+    return float(np.clip(round(np.percentile(peaks_m_s2, 90) / 2), _LEAST_THRESHOLD_M_S2, most_m_s2))
+
+
 def edited(
     found: Sequence[Impact], edits: Sequence[ImpactEdit], shocks: Sequence[Shock], duration_s: float
 ) -> list[Impact]:
@@ -130,11 +145,12 @@ def edited(
             impact = untouched.pop(min(near, key=lambda index: abs(untouched[index].time_s - edit.at_s)))
         else:
             peaks = [shock.peak_near(time_s) for shock in shocks]
-            impact = Impact(time_s, time_s, time_s, int(np.argmax(peaks)), max(peaks), None)
+            impact = Impact(time_s, time_s, time_s, int(np.argmax(peaks)) if peaks else -1, max(peaks, default=0), None)
         shift_s = 0.0 if edit.move_to_s is None else edit.move_to_s - impact.time_s
-        times_s = (impact.time_s + shift_s, impact.start_s + shift_s, impact.end_s + shift_s)
-        decision = (edit.weight, edit.mute, edit.accepted)
-        touched.append(Impact(*times_s, impact.sensor, impact.peak_m_s2, impact.found_at_s, *decision))
+        times_s = {name: getattr(impact, name) + shift_s for name in ("time_s", "start_s", "end_s")}
+        landings = tuple(each._replace(time_s=each.time_s + shift_s) for each in impact.landings)
+        decided = replace(impact, weight=edit.weight, mute=edit.mute, accepted=edit.accepted, landings=landings)
+        touched.append(replace(decided, **times_s))
     return sorted(untouched + touched, key=_TIME)
 
 

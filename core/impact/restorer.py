@@ -1,7 +1,7 @@
 """Restores a take's impacts, and solves them again when the animator decides otherwise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ..analysis.analysis import Analysis
@@ -11,9 +11,10 @@ from ..motion.kinematics import Move
 from ..motion.motion import Motion
 from ..progress import Work, finish
 from ..sensors.sensor import PlacedSensor
-from .detection import Impact, ImpactEdit, Shock, edited, find_impacts, shock_of
+from .detection import Impact, ImpactEdit, Shock, edited, find_impacts, shock_of, threshold_from
 from .findings import ImpactFinding, impact_findings
 from .gaussian import GaussianMethod, paper_impacts
+from .inference import Inference
 from .revision import Extent, extent_of
 from .settings import ImpactSettings
 from .spline import SplineMethod
@@ -38,39 +39,61 @@ class Restorer:
         settings: ImpactSettings,
         scope: Scope = EVERYTHING,
         executor: Executor = SERIAL,
+        inference: Inference | None = None,
+        *,
+        adapts: bool = False,
     ) -> None:
+        """With `adapts`, or if nothing passes it, a threshold that was left at its default is taken from the logs."""
+
         def filtered(sensor: PlacedSensor) -> tuple[Shock, Target]:
             return shock_of(take.motion, sensor), band_limited_target(sensor, settings.detail_hz)
 
         self.take, self.motion, self.sensors, self.settings = take, take.motion, sensors, settings
         pairs = finish(executor.run([partial(filtered, sensor) for sensor in sensors], "Filtering the logs"))
         self.shocks, self._targets = [shock for shock, _ in pairs], [target for _, target in pairs]
-        self._method: SplineMethod | GaussianMethod
         self._scope, self._executor, locked = scope, executor, scope.locked_bones(take.motion.skeleton, take.parts)
-        if settings.method == "gaussian":
+        self.inference, hardest_m_s2 = inference, max((e.size_m_s2.max(initial=0.0) for e in self.shocks), default=0.0)
+        is_default = sensors and settings.threshold_m_s2 == ImpactSettings.threshold_m_s2
+        if is_default and (adapts or hardest_m_s2 <= settings.threshold_m_s2):
+            self.settings = settings = replace(
+                settings, threshold_m_s2=threshold_from(self.shocks, settings.threshold_m_s2)
+            )
+        self._method: SplineMethod | GaussianMethod | None = None
+        self._found: list[Impact] = []
+        if sensors and settings.method == "gaussian":
             self._found = paper_impacts(sensors, self.shocks, take.parts, settings.threshold_m_s2)
             self._method = GaussianMethod(take, sensors, settings, locked)
-        else:
+        elif sensors:
             self._found = find_impacts(self.shocks, settings.threshold_m_s2)
             self._method = SplineMethod(take, self._targets, settings, locked)
+        self._found = inference.joined_to(self._found) if inference else self._found
 
     def impacts(self, edits: Sequence[ImpactEdit]) -> list[Impact]:
-        """Those that the sensors show, under the animator's edits, whose windows lie within the scope's range."""
+        """Those that are measured or inferred, under the animator's edits, within the scope's range."""
         duration_s, scope = self.motion.duration_s, self._scope
         impacts = edited(self._found, edits, self.shocks, duration_s)
+        if inference := self.inference:
+            impacts = [
+                replace(e, landings=(inference.hit_at(e.time_s),)) if e.is_inferred and not e.landings else e
+                for e in impacts
+            ]
         return [each for each in impacts if scope.holds(*each.window_s(self.settings, duration_s))]
 
     def restore(self, edits: Sequence[ImpactEdit]) -> Work[tuple[Motion, list[ImpactFinding]]]:
         """The take with all its impacts, and what became of each. With none, it is the take itself."""
         if not (impacts := self.impacts(edits)):
             return self.motion, []
-        result = self.motion.patched((yield from self._method.patches(impacts, None, self._executor)))
-        return result, impact_findings(
-            self.motion, result, self._targets, impacts, self.settings.strength, self._executor
-        )
+        measured, patches = [each for each in impacts if not each.is_inferred], []
+        if measured and self._method is not None:
+            patches = yield from self._method.patches(measured, None, self._executor)
+        result = self.motion.patched([*patches, *(self.inference.patches(impacts) if self.inference else ())])
+        findings = impact_findings(self.motion, result, self._targets, measured, self.settings.strength, self._executor)
+        findings += self.inference.findings(impacts, result) if self.inference else []
+        return result, sorted(findings, key=lambda each: each.impact.time_s)
 
     def revise(self, edits: Sequence[ImpactEdit], start_s: float, end_s: float) -> Revision:
         """The stretch that must change after a decision on the impact between these times, solved again."""
+        assert self._method is not None, "inferred impacts are made afresh, and not revised"
         impacts = self.impacts(edits)
         extent = extent_of(start_s, end_s, impacts, self.settings, self.motion.duration_s)
         result = self.motion.patched(finish(self._method.patches(impacts, extent)))

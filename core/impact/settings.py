@@ -31,7 +31,8 @@ class ImpactSettings(Checked):
     threshold_m_s2: float = setting(
         25.0,
         "Threshold (m/s²)",
-        "An impact is where a sensor's acceleration, without gravity, passes this many m/s². Lower it for walking",
+        "An impact is where a sensor's acceleration, without gravity, passes this many m/s². "
+        "Left at 25, it lowers itself for a gentle log",
         "--threshold",
         limits=(1.0, 2000.0),
     )
@@ -62,4 +63,24 @@ class ImpactSettings(Checked):
         "The fastest shake, in Hz, that the spline method restores. Slow sensors lower it by themselves",
         "--detail",
         limits=(10.0, 150.0),
+    )
+    infer: str = setting(
+        "auto",
+        "Infer",
+        "Whether the landings of a leg with no sensor are inferred from its motion",
+        choices=(
+            ("auto", "Automatic", "In a captured run that was smoothed, and whenever the step is On with no sensor"),
+            ("always", "Always", "In walks and jumps too, and beside any sensors"),
+            ("never", "Never", "Only what sensors measured is restored"),
+        ),
+    )
+    surface: str = setting(
+        "hard",
+        "Surface",
+        "What inferred landings come down on",
+        choices=(
+            ("hard", "Hard Floor", "As the take's own motion suggests"),
+            ("turf", "Turf", "Seven tenths of that"),
+            ("mat", "Mat", "Four tenths of that"),
+        ),
     )

@@ -15,7 +15,7 @@ _CHUNK = 50_000
 
 def write_traces(outcome: Correction, path: Path) -> None:
     """One row for each sample, on the take's clock and in its bone's axes."""
-    if (done := restoration_of(outcome)) is None:
+    if (done := restoration_of(outcome)) is None or not done.restorer.sensors:
         raise TrueTakeError(
             "Traces come from the impacts step, which did not run: add a sensor log, and include that step."
         )

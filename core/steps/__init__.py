@@ -37,8 +37,3 @@ def parse_steps(names: list[str]) -> tuple[str, ...]:
         if name not in STEPS:
             raise TrueTakeError(f"'{name}' is no step: {one_of(name, STEPS)}")
     return tuple(step for step in STEPS if step in names)
-
-
-def runnable(ticked: tuple[str, ...], *, has_sensors: bool) -> tuple[str, ...]:
-    """Of the steps that are switched on, those that run: with no sensor, those that need one give way to the rest."""
-    return ticked if has_sensors else tuple(name for name in ticked if not OPTIONAL[name].needs_sensors) or ticked

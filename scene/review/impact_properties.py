@@ -52,7 +52,8 @@ def _accepted(impact: Any, _context: bpy.types.Context) -> None:
     accepted=BoolProperty(
         name="Accept", description="Keep this impact, and count it as looked at", options=set(), update=_accepted
     ),
-    sensor=StringProperty(),
+    sensor=StringProperty(),  # or the part that an inferred one lands on
+    inferred=StringProperty(),  # how it lands, if it is inferred
     doubts=StringProperty(),
     solved_s=FloatVectorProperty(),  # its start, peak and end in the result
     measured_m_s2=FloatProperty(),

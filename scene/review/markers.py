@@ -17,7 +17,9 @@ def add_markers(stored: Any, scene: bpy.types.Scene) -> None:
     remove_markers(scene)
     for impact in stored.impacts:
         if not impact.mute:
-            name = f"{_OURS}{impact.sensor or 'impact'}{' ?' * is_doubtful(impact)}"
+            name = (
+                f"{_OURS}{impact.sensor or 'impact'}{' inferred' * bool(impact.inferred)}{' ?' * is_doubtful(impact)}"
+            )
             scene.timeline_markers.new(name, frame=round(impact.frame)).select = False
 
 

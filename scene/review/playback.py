@@ -16,6 +16,7 @@ from ...core.errors import TrueTakeError
 from ...core.impact.targets import Target, band_limited_target, target_of
 from ...core.motion.keys import Timeline
 from ...core.motion.motion import Motion
+from ...core.motion.parts import find_joint
 from ...core.sensors.sensor import PlacedSensor
 from ...core.sensors.trace import ACC, GYRO, trace_of
 from ..animation.actions import Clip
@@ -91,6 +92,19 @@ class Playback:
             return np.column_stack([np.linalg.norm(target.without_gravity(*pair), axis=1) for pair in pairs])
 
         return self._tiled(("sensor", sensor.name), make, start_s, end_s)
+
+    def part_accelerations_m_s2(self, part: str, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """Times, and the size of a part's or a bone's (source or result) acceleration."""
+        joint = find_joint(self.outline.rig.skeleton, self.outline.parts, part)
+
+        def make(times_s: Floats) -> Floats:
+            around_s = np.add.outer([-_STEP_S, 0, _STEP_S], times_s.clip(_STEP_S, self.duration_s - _STEP_S))
+            paths_m = [
+                e.motion.world([joint], around_s - e.start_s)[joint].positions_m for e in self._both([joint], times_s)
+            ]
+            return np.asarray(np.linalg.norm(np.diff(paths_m, 2, axis=1)[:, 0], axis=-1).T / _STEP_S**2)
+
+        return self._tiled(("part", part), make, start_s, end_s)
 
     def slow_sizes(self, sensor: Any, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """Times, and the size of what was (logged or predicted) by the (accelerometer or gyroscope).

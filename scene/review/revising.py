@@ -84,6 +84,9 @@ def _revise(
         )
 
     for start_s, end_s in spans_s:
+        if done.restorer.inference or not done.restorer.sensors:
+            _bake_afresh(armature, clip, _afresh(armature, result))
+            break
         revision = done.restorer.revise(read_edits(stored), start_s, end_s)
         if can_splice(playing, revision):
             versions.keep_edits(armature, clip, paths := set(spliced_paths(playing, revision).values()))

@@ -56,7 +56,11 @@ def listed_verdict(stored: Any, strength: float) -> str:
         [_column(stored, name) for name in ("measured_m_s2", "before_m_s2", "after_m_s2", "moved_m")]
     )
     gains = strength * _column(stored, "weight") * (1 - _column(stored, "mute"))
-    return impacts_verdict(len(figures), figures[gains > 0])
+    return impacts_verdict(
+        len(figures),
+        figures[gains > 0],
+        [bool(e.inferred) for e, gain in zip(stored.impacts, gains, strict=True) if gain],
+    )
 
 
 def _column(stored: Any, name: str) -> Floats:
@@ -68,6 +72,9 @@ def _column(stored: Any, name: str) -> Floats:
 def _show_figures(item: Any, finding: ImpactFinding) -> None:
     impact = finding.impact
     item.sensor, item.doubts = finding.sensor_name, " ".join(finding.doubts)
+    item.inferred = (
+        "" if not impact.is_inferred else "hit" if (own := impact.landings[0]).kind == "hit" else f"{own.strike} strike"
+    )
     item.solved_s = (impact.start_s, impact.time_s, impact.end_s)
     item.measured_m_s2, item.moved_m = finding.measured_m_s2.max(), finding.moved_m
     item.before_m_s2, item.after_m_s2 = finding.before_m_s2.max(), finding.after_m_s2.max()

@@ -9,7 +9,7 @@ from ...core.formats.toml_writing import toml_text
 from ...core.formats.writing import check_writable, replacing
 from ...core.steps import STEPS
 from .recipes import stored_config
-from .selection import ticked_steps
+from .selection import chosen_steps
 
 _HEADING = """Run it with: truetake batch THIS_FILE -o FOLDER
 `folder` holds the takes and their logs, and is relative to this file."""
@@ -25,7 +25,7 @@ def job_file_text(stored: Any) -> str:
     """Without what is true of one take only: its decisions, its frame ranges, and its logs' clocks."""
     config = stored_config(stored)
     # This rig may have no sensor, and so no impacts, where the batch's takes have logs.
-    ticked = ticked_steps(stored)
+    ticked = chosen_steps(stored)
     shared = replace(
         config,
         steps=None if ticked == STEPS else ticked,

@@ -27,6 +27,8 @@ def mode_of(stored: Any, step: Step) -> str:
         return str(chosen)
     if _is_settled(stored) or not (stored.result or any(_is_switched(stored, each) for each in OPTIONAL.values())):
         return "auto"
+    if step.needs_sensors and not stored.sensors:  # it did nothing then
+        return "auto"
     return "on" if step.name in FIRST_STEPS or _is_switched(stored, step) else "off"
 
 

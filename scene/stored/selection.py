@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ...core.steps import OPTIONAL, runnable
+from ...core.steps import OPTIONAL
 from .modes import choose_mode, mode_of
 
 FORMAT_VERSION = 1
@@ -36,14 +36,9 @@ def chosen_sensor(stored: Any) -> Any:
     return stored.sensors[stored.sensor_index] if 0 <= stored.sensor_index < len(stored.sensors) else None
 
 
-def ticked_steps(stored: Any) -> tuple[str, ...]:
-    """The steps that are not off."""
-    return tuple(name for name, step in OPTIONAL.items() if mode_of(stored, step) != "off")
-
-
 def chosen_steps(stored: Any) -> tuple[str, ...]:
     """The steps that Correct Take would run."""
-    return runnable(ticked_steps(stored), has_sensors=bool(stored.sensors))
+    return tuple(name for name, step in OPTIONAL.items() if mode_of(stored, step) != "off")
 
 
 def choose_steps(stored: Any, steps: tuple[str, ...]) -> None:

@@ -97,3 +97,23 @@ def test_a_mode_is_kept_and_the_released_switch_still_works(scene, shoot):
     assert leap_m(armature) > 0.15
     stored.feet.enabled = False
     assert (stored.glitches.mode, stored.feet.mode, stored.align.mode) == ("off", "off", "auto")
+
+
+def test_inferred_impacts_are_listed_reviewed_and_saved_with_no_sensor(scene, shoot, tmp_path):
+    armature, frames = imported(shoot / "sound.bvh"), np.arange(195, 208, 1 / 8)
+    OPS.correct()
+    assert "set Impacts to On" in armature.truetake.verdict
+    armature.truetake.impact_settings.mode = "on"
+    OPS.correct()
+    OPS.export_take(filepath=str(tmp_path / "out.bvh"), rate_hz=30)
+    save_copy(tmp_path / "saved.blend")
+    stored = (armature := load_take(tmp_path / "saved.blend")).truetake
+
+    def peak():
+        return np.abs(np.diff(evaluated(armature, "LeftFoot", frames)[:, 2, 3], 2)).max()
+
+    assert all(each.inferred for each in stored.impacts)
+    sharp, stored.impacts[-1].mute = peak(), True
+    assert (stored.review.notice, stored.verdict[:8]) == ("", "Inferred")
+    assert peak() < 0.95 * sharp
+    OPS.save_report(filepath=str(tmp_path / "report.html"))

@@ -5,7 +5,7 @@ from ...step import Step
 
 STEP = Step(
     __name__,
-    "Restores the jolts that the sensors felt.",
+    "Restores the jolts of landings, as sensors measured them or as the motion implies.",
     ImpactSettings,
     needs_sensors=True,
     stored_as=("impact_settings", "use_impacts"),  # `impacts` is the list of them

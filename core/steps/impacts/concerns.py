@@ -16,7 +16,9 @@ def impact_concerns(report: Report) -> list[Concern]:
 
 def found_impacts(report: Report) -> Iterator[str]:
     """Sentences on how many impacts there are, and on the decisions about them."""
-    if impacts := report["impacts"]:
+    if inferred := [each for each in report["impacts"] if each.get("inferred")]:
+        yield f"{counted(len(inferred), 'impact')} inferred from the motion, with no sensor."
+    if impacts := [each for each in report["impacts"] if not each.get("inferred")]:
         hardest = max(impacts, key=lambda each: each["peak_m_s2"]["measured"])
         yield (
             f"{counted(len(impacts), 'impact')}, from {counted(len(report['sensors']), 'sensor')}. The hardest is "

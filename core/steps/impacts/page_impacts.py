@@ -31,7 +31,9 @@ def impacts_section(report: Report) -> Html | None:
     times_ms = 1000 * np.array(report["trace_times_s"])
     cards = [(is_open(each), _card(index, each, times_ms)) for index, each in enumerate(impacts)]
     doubtful, rest = ([card for flagged, card in cards if flagged == wanted] for wanted in (True, False))
-    kept = {s["name"]: [i for i in impacts if i["sensor"] == s["name"] and not i["mute"]] for s in report["sensors"]}
+    kept: dict[str, list[dict[str, Any]]] = {each["name"]: [] for each in report["sensors"]}
+    for each in (own for own in impacts if not own["mute"]):
+        kept.setdefault(each["sensor"] + ", inferred" * each.get("inferred", False), []).append(each)
     overlays = [_overlay(name, own, times_ms) for name, own in kept.items() if own]
     others = folded(
         counted(len(rest), "other impact" if doubtful else "impact"),
@@ -40,9 +42,15 @@ def impacts_section(report: Report) -> Html | None:
         css="long" * (len(rest) > _MOST_PRINTED),
     )
     reading = "Acceleration around each peak. In a well restored impact, the result lies on what the sensor felt."
+    inferred = sum(each.get("inferred", False) for each in impacts)
+    if inferred == len(impacts):
+        reading = "Acceleration around each peak. These impacts are inferred from the motion, so each is an estimate."
     return joined(
         lead(reading, " Here the source is the take as the anatomy steps left it." * bool(report["joints"])),
-        key(_CURVES),
+        key(
+            _CURVES
+            | ({"measured": "Inferred" if inferred == len(impacts) else "Sensor, or inferred"} if inferred else {})
+        ),
         joined(tag("h3", "Overlaid"), lead("Bold lines are means."), grid(overlays)) if overlays else "",
         tag("h3", "One by one"),
         grid(doubtful, "small") if doubtful else "",
@@ -51,7 +59,7 @@ def impacts_section(report: Report) -> Html | None:
 
 
 def _overlay(sensor: str, impacts: list[dict[str, Any]], times_ms: Floats) -> Html:
-    traces = {css: np.array([each["trace_m_s2"][css] for each in impacts]) for css in _CURVES}
+    traces = {css: np.array([_curve(each, css) for each in impacts]) for css in _CURVES}
     some = {css: each[spread(len(impacts), _MOST_OVERLAID)] for css, each in traces.items()}
     means = {css: each.mean(axis=0) for css, each in traces.items()}
     plot = _plot(times_ms, [each.max() for each in (*some.values(), *means.values())], 300, 190)
@@ -64,6 +72,10 @@ def _overlay(sensor: str, impacts: list[dict[str, Any]], times_ms: Floats) -> Ht
     return figure(sensor, drawing, f" · {counted(len(impacts), 'impact')}", f", {drawn} drawn" * (drawn < len(impacts)))
 
 
+def _curve(impact: dict[str, Any], css: str) -> Any:
+    return impact["trace_m_s2"]["inferred" if css == "measured" and impact.get("inferred") else css]
+
+
 def _plot(times_ms: Floats, peaks_m_s2: list[float], width: int, height: int) -> Plot:
     return Plot(Axis(times_ms[0], times_ms[-1], "ms"), Axis.around(peaks_m_s2, "m/s²", from_zero=True), width, height)
 
@@ -71,8 +83,9 @@ def _plot(times_ms: Floats, peaks_m_s2: list[float], width: int, height: int) ->
 def _card(index: int, impact: dict[str, Any], times_ms: Floats) -> Html:
     peaks = impact["peak_m_s2"]
     plot = _plot(times_ms, list(peaks.values()), 220, 124)
-    drawing = plot.drawn("One impact", *(plot.line(css, times_ms, impact["trace_m_s2"][css]) for css in _CURVES))
-    figures = f"Peak {peaks['before']:.0f} → {peaks['after']:.0f} m/s², sensor {peaks['measured']:.0f}"
+    drawing = plot.drawn("One impact", *(plot.line(css, times_ms, _curve(impact, css)) for css in _CURVES))
+    figures = f"Peak {peaks['before']:.0f} → {peaks['after']:.0f} m/s², "
+    figures += f"inferred {peaks['inferred']:.0f}" if impact.get("inferred") else f"sensor {peaks['measured']:.0f}"
     return figure(
         f"Frame {impact['frame']:.0f}",
         joined(drawing, *_badges(impact)),
@@ -89,6 +102,8 @@ def _badges(impact: dict[str, Any]) -> Iterator[Html]:
     states = {
         "rejected": impact["mute"],
         "accepted": impact.get("accepted") and not impact["mute"],
+        "inferred": impact.get("inferred"),
+        **{f"{each['strike']} strike": each["strike"] for each in impact.get("landings", ())},
         "added by hand": impact["added"],
         f"weight {impact['weight']:g}": impact["weight"] != 1,
     }

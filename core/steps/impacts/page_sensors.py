@@ -70,7 +70,10 @@ def _mounting(mount: list[float]) -> str:
 
 
 def _trace(report: Report, sensor: dict[str, Any]) -> Html:
-    duration_s, threshold_m_s2 = report["take"]["duration_s"], report["settings"]["threshold_m_s2"]
+    duration_s, threshold_m_s2 = (
+        report["take"]["duration_s"],
+        report.get("threshold_m_s2", report["settings"]["threshold_m_s2"]),
+    )
     sizes_m_s2 = np.array(sensor["take_trace_m_s2"], dtype=float)
     own = [(index, each) for index, each in enumerate(report["impacts"]) if each["sensor"] == sensor["name"]]
     top_m_s2 = 1.2 * np.nanmax([*sizes_m_s2, threshold_m_s2])  # the marks stand in a row above the peaks
