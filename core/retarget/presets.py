@@ -1,7 +1,7 @@
 """The control rigs that TrueTake knows, from `assets/control_rigs`. Importing this needs no numpy."""
 
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Container, Mapping
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -24,7 +24,7 @@ class ControlRig(NamedTuple):
     controls: Mapping[str, Control]
 
 
-def control_rig_of(properties: Collection[str], bones: Collection[str]) -> ControlRig | None:
+def control_rig_of(properties: Container[str], bones: Container[str]) -> ControlRig | None:
     """The preset that fits an armature with these custom properties and bones, if any."""
     for preset in (each for each in _presets() if each["marker"] in properties):
         words = [{"side": side, "finger": finger} for side in "LR" for finger in preset.get("fingers") or [""]]

@@ -51,7 +51,7 @@ def owners_of(armature: bpy.types.Object, skeleton: Skeleton) -> list[Owner]:
 
 def control_rig(armature: bpy.types.Object) -> ControlRig | None:
     """The preset by which it is keyed, if it is a control rig that TrueTake knows."""
-    return control_rig_of(properties, set(armature.data.bones.keys())) if (properties := armature.data.keys()) else None
+    return control_rig_of(armature.data, armature.data.bones)
 
 
 def describe(

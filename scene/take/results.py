@@ -80,7 +80,7 @@ def keep_result(
     show_source(rig)
     action = result.action
     action[SOURCE], action.use_fake_user = source.action, True
-    for inherited in {_PLAYED, LAYER, ONTO, _STACK} & set(action.keys()):
+    for inherited in [each for each in (_PLAYED, LAYER, ONTO, _STACK) if each in action]:
         del action[inherited]
     if flat is not None:
         action[_PLAYED] = flat.action
