@@ -25,7 +25,7 @@ from .review.properties import TrueTakeReview, switched
 from .stored import step_properties
 from .stored.decisions import chosen_impact
 from .stored.declaring import redraw, setting_properties, unit_properties, with_properties
-from .stored.housekeeping import name_rows, upgrade_rigs
+from .stored.housekeeping import name_rows, renew_context, upgrade_rigs
 from .stored.sensor_properties import TrueTakeSensor
 from .stored.step_properties import TrueTakeContact, TrueTakeJoint, TrueTakeJointEdit, TrueTakeStep
 from .tissue.properties import TrueTakeTissue
@@ -168,6 +168,7 @@ _CLASSES = (
 
 _HANDLERS = (
     (bpy.app.handlers.load_post, upgrade_rigs),
+    (bpy.app.handlers.load_post, renew_context),
     (bpy.app.handlers.save_pre, name_rows),
 )
 

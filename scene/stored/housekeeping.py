@@ -17,6 +17,15 @@ def upgrade_rigs(*_loaded: object) -> None:
 
 
 @persistent
+def renew_context(*_loaded: object) -> None:
+    """Blender 4.2's context keeps pointing to the scene in which a script, such as Rigify, last read this attribute.
+
+    After a file is loaded that scene is freed, and the glTF exporter would write to it.
+    """
+    _ = bpy.context.layer_collection
+
+
+@persistent
 def name_rows(*_saving: object) -> None:
     """A library override tells the rows of a list apart by name, and drops those that share one."""
     for each in bpy.data.objects:
