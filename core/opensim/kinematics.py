@@ -55,7 +55,7 @@ def coordinate_values(model: Model, motion: Storage) -> tuple[Values, list[str]]
     free = [name for name in model.coordinates if name not in model.couplings]
     values, missing = (
         {name: columns[name] for name in free if name in columns},
-        [name for name in free if name not in columns],
+        [name for name in free if name not in columns and not model.coordinates[name].prescribed],
     )
     foreign = [name for name in columns if name not in model.coordinates]
     if not values or (len(missing) > len(values) and len(foreign) > len(values) / 2):
@@ -72,7 +72,13 @@ def coordinate_values(model: Model, motion: Storage) -> tuple[Values, list[str]]
         notes.append(
             f"{motion.name} does not say its unit of angle: inferred as {'degrees' if in_degrees else 'radians'}."
         )
-    return values | {name: np.radians(values[name]) for name in angles if in_degrees}, notes
+    radians = {name: np.radians(values[name]) for name in angles if in_degrees}
+    return prescribed_values(model, motion.times_s) | values | radians, notes
+
+
+def prescribed_values(model: Model, times_s: Floats) -> dict[str, Floats]:
+    """The coordinates that the model itself moves, at these times."""
+    return {name: each.prescribed(times_s) for name, each in model.coordinates.items() if each.prescribed}
 
 
 def listed(names: list[str], most: int = 4) -> str:

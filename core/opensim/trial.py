@@ -14,7 +14,7 @@ from ..formats.opensim.tables import read_markers, read_storage
 from ..motion.motion import Motion
 from .activity import activation_columns, activations_of, covered
 from .glyphs import Glyphs, force_arrows, force_prefixes, marker_balls
-from .kinematics import coordinate_columns, coordinate_values, poses_of
+from .kinematics import coordinate_columns, coordinate_values, poses_of, prescribed_values
 from .paths import path_m
 from .rig import TO_Z_UP, RestingModel, keyed_rows, motion_of, resting
 from .settings import FILES
@@ -41,7 +41,7 @@ def read_trial(files: Mapping[str, Path]) -> Trial:
     """With no motion, the model stands in its default pose."""
     model = read_model(files["model"])
     table = read_storage(files["motion"]) if "motion" in files else None
-    values, notes = ({}, []) if table is None else coordinate_values(model, table)
+    values, notes = (prescribed_values(model, np.zeros(1)), []) if table is None else coordinate_values(model, table)
     row_times_s, notes = (
         np.zeros(1) if table is None else table.times_s,
         [*model.notes, *(table.notes if table else ()), *notes],

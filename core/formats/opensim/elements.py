@@ -49,6 +49,17 @@ def numbers(element: Element, tag: str, *default: float) -> Floats:
     return values
 
 
+def fill_defaults(model: Element) -> None:
+    """Gives each element the values that it leaves out, from the model's <defaults>, which are then removed."""
+    blocks = [(holder, block) for holder in model.iter() for block in holder.findall("defaults")]
+    defaults = {each.tag: each for _, block in blocks for each in block}
+    for holder, block in blocks:
+        holder.remove(block)
+    for element in [each for each in model.iter() if each.tag in defaults]:
+        own = {child.tag for child in element}
+        element.extend([value for value in defaults[element.tag] if value.tag not in own and not len(value)])
+
+
 def placing(element: Element, location_tag: str, orientation_tag: str) -> Floats:
     matrix = np.eye(4)
     matrix[:3, :3] = to_matrices(from_eulers(numbers(element, orientation_tag, 0, 0, 0), "XYZ"))
@@ -80,6 +91,12 @@ def _function(element: Element) -> Function:
     if element.tag in ("LinearFunction", "PolynomialFunction"):
         coefficients = numbers(element, "coefficients")
         return lambda x: np.polyval(coefficients, x)
+    if element.tag == "Sine":
+        amplitude, omega, phase, offset = (
+            numbers(element, tag, default)[0]
+            for tag, default in (("amplitude", 1), ("omega", 1), ("phase", 0), ("offset", 0))
+        )
+        return lambda x: amplitude * np.sin(omega * x + phase) + offset
     if element.tag == "MultiplierFunction":
         return times(numbers(element, "scale", 1)[0], function_in(element, "function") or constant(0))
     if element.tag not in (*_SIMM_SPLINES, "GCVSpline", "PiecewiseLinearFunction"):

@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...errors import TrueTakeError
 from ...formats.sizes import DEEPEST_NESTING
 from .elements import UnsupportedError, constant, function_in, name_of, numbers, placing, text
-from .model import GROUND, Coordinate, Frame, Joint, Term
+from .model import GROUND, Coordinate, Frame, Function, Joint, Term
 
 _STANDARD = {  # the axes that each turns about and then shifts along, in the order of its coordinates
     "WeldJoint": ("", ""),
@@ -88,14 +88,26 @@ def read_joints(model: Element, frames: Frames, unsupported: list[str]) -> tuple
             turns, shifts = (), ()
         joints.append(Joint(parent, child, turns, shifts, text(element, "reverse").lower() == "true"))
         for name, each in own.items():
-            # One that only drives splines, such as a kneecap's, is no angle to OpenSim.
+            # To OpenSim, one that turns its axis by a spline, or by a slope other than ±1, is no angle.
             is_angle = any(term.coordinate == name and _is_plain(term) for _, term in turns)
-            coordinates[name] = Coordinate(float(numbers(each, "default_value", 0)[0]), is_angle)
+            default = float(numbers(each, "default_value", 0)[0])
+            coordinates[name] = Coordinate(default, is_angle, _prescription(each, unsupported))
     return _parents_first(joints), coordinates
 
 
 def _is_plain(term: Term) -> bool:
-    return bool(np.allclose(np.diff(term.function(np.linspace(-1, 1, 7)), 2), 0))
+    slopes = np.diff(term.function(np.linspace(-1, 1, 7))) * 3
+    return bool(np.allclose(slopes, 1) or np.allclose(slopes, -1))
+
+
+def _prescription(coordinate: Element, unsupported: list[str]) -> Function | None:
+    try:
+        return (
+            function_in(coordinate, "prescribed_function") if text(coordinate, "prescribed").lower() == "true" else None
+        )
+    except UnsupportedError as error:
+        unsupported.append(f"the prescribed {error} of {name_of(coordinate)}, which keeps its default")
+        return None
 
 
 def _axes(joint: Element, names: list[str]) -> list[tuple[tuple[Floats, Term], ...]]:

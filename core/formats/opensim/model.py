@@ -42,6 +42,7 @@ class Joint:
 class Coordinate:
     default: float
     is_angle: bool
+    prescribed: Function | None = None  # of time
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,23 @@ import numpy as np
 
 from ...errors import TrueTakeError
 from ..xml import read_xml
-from .elements import UnsupportedError, constant, function_in, is_on, last_name, name_of, numbers, placing, text, times
+from .elements import (
+    UnsupportedError,
+    constant,
+    fill_defaults,
+    function_in,
+    is_on,
+    last_name,
+    name_of,
+    numbers,
+    placing,
+    text,
+    times,
+)
 from .joints import Frames, read_joints, socket
 from .model import GROUND, Frame, Model, Muscle, Obstacle, PathPoint, Term
 
-_UNREAD = {"defaults", "VisibleObject", "attached_geometry", "FrameGeometry", "Appearance", "groups"}
+_UNREAD = {"VisibleObject", "attached_geometry", "FrameGeometry", "Appearance", "groups"}
 
 
 def read_model(path: Path) -> Model:
@@ -25,6 +37,7 @@ def read_model(path: Path) -> Model:
 
 
 def _model(model: Element, name: str) -> Model:
+    fill_defaults(model)
     frames, unsupported = Frames(model), list[str]()
     joints, coordinates = read_joints(model, frames, unsupported)
     if not joints:

@@ -1,6 +1,8 @@
 """Reads OpenSim's tables over time: .mot and .sto, and .trc for markers."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,7 +47,7 @@ def read_storage(path: Path) -> Storage:
     note = f"{path.name} promises {stated and stated[1]} rows and has {len(times_s)}: it may be cut off."
     in_degrees = (said[1] or said[2]).lower() in "yd" if said else None
     notes = (note,) * bool(stated and int(stated[1]) > 1.05 * len(values) + 1)
-    return Storage(path.name, times_s, dict(zip(labels[1:], values.T[1:], strict=True)), in_degrees, notes)
+    return Storage(path.name, times_s, dict(zip(_unique(labels[1:]), values.T[1:], strict=True)), in_degrees, notes)
 
 
 def read_markers(path: Path) -> Storage:
@@ -56,9 +58,19 @@ def read_markers(path: Path) -> Storage:
     unit = dict(zip(_cells(lines[1].lower()), _cells(lines[2].lower()), strict=False)).get("units", "")
     if unit not in UNITS_M:
         raise TrueTakeError(f"{path.name} gives its unit as '{unit}': export it in m, cm or mm.")
-    labels = [f"{name} {axis}" for name in filter(None, _cells(lines[3])[2:]) for axis in "xyz"]
+    labels = [f"{name} {axis}" for name in _unique(filter(None, _cells(lines[3])[2:])) for axis in "xyz"]
     times_s, values = _rows(path.name, lines[5], len(labels) + 2, 1, may_end_early=True)
     return Storage(path.name, times_s, dict(zip(labels, UNITS_M[unit] * values.T[2:], strict=True)), None)
+
+
+def _unique(labels: Iterable[str]) -> list[str]:
+    """Old force files give both feet the same labels. The second gets "1_" before it, as OpenSim writes that now."""
+    seen: Counter[str] = Counter()
+    unique = []
+    for label in labels:
+        unique.append(f"{seen[label]}_{label}" if seen[label] else label)
+        seen[label] += 1
+    return unique
 
 
 def _cells(line: str) -> list[str]:

@@ -12,6 +12,7 @@ from truetake.core.errors import TrueTakeError
 from truetake.core.formats.opensim.model import Frame, Obstacle
 from truetake.core.formats.opensim.osim import read_model
 from truetake.core.formats.opensim.tables import read_storage
+from truetake.core.opensim.glyphs import force_prefixes
 from truetake.core.opensim.kinematics import coordinate_values, poses_of
 from truetake.core.opensim.paths import lengths_m, path_m
 from truetake.core.opensim.trial import read_trial, sorted_files
@@ -133,3 +134,47 @@ def test_a_mismatch_is_named(files, kind, spoil, said):
     files[kind].write_text(spoil(files[kind].read_text()))
     with pytest.raises(TrueTakeError, match=said):
         read_trial(files)
+
+
+def edited(files, old, new):
+    text = files["model"].read_text()
+    assert old in text
+    files["model"].write_text(text.replace(old, new, 1))
+    return read_model(files["model"])
+
+
+def test_both_feet_may_have_the_same_force_labels(files):
+    columns = {
+        f"{foot}ground_force_{k}{axis}": 100 * (1 + len(foot)) for foot in ("", "#") for k in "vp" for axis in "xyz"
+    }
+    walker.write_table(files["forces"], columns)
+    files["forces"].write_text(files["forces"].read_text().replace("#", ""))
+    table = read_storage(files["forces"])
+    assert [table.columns[f"{each}vy"][0] for each in force_prefixes(table)] == [100, 200]
+
+
+def test_a_prescribed_coordinate_moves_by_itself_and_defaults_fill_what_is_left_out(files):
+    line = '<LinearFunction name="prescribed_function"><coefficients>0.1 0.2</coefficients></LinearFunction>'
+    edited(
+        files,
+        '<Coordinate name="knee_angle_l"/>',
+        f'<Coordinate name="knee_angle_l"><prescribed>true</prescribed>{line}</Coordinate>',
+    )
+    model = edited(
+        files, "<BodySet>", "<defaults><Coordinate><default_value>0.25</default_value></Coordinate></defaults><BodySet>"
+    )
+    walker.write_table(files["motion"], {k: v for k, v in walker.coordinates().items() if not k.startswith("knee")})
+    values = poses_of(model, coordinate_values(model, read_storage(files["motion"]))[0], 31).values
+    assert values["knee_angle_l"] == pytest.approx(0.1 * walker.TIMES_S + 0.2)
+    assert values["knee_angle_r"] == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize(("slope", "is_angle"), [(1, True), (-1, True), (0.5, False)])
+def test_only_a_slope_of_one_makes_a_coordinate_an_angle(files, slope, is_angle):
+    axis = (
+        '<SpatialTransform><TransformAxis name="rotation1"><coordinates>a</coordinates><function><LinearFunction>'
+        f"<coefficients>{slope} 0</coefficients></LinearFunction></function></TransformAxis></SpatialTransform>"
+    )
+    joint = f'<CustomJoint><parent_body>torso</parent_body><Coordinate name="a"/>{axis}</CustomJoint>'
+    model = edited(files, "<BodySet><objects>", f'<BodySet><objects><Body name="lid"><Joint>{joint}</Joint></Body>')
+    assert model.coordinates["a"].is_angle == is_angle
