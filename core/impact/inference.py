@@ -28,6 +28,7 @@ from .sharpening import FADE, GIVEN_S, SEEN_S, sharpening
 
 JOLTS_FILE = Path(__file__).parents[2] / "assets" / "running_jolts.json"
 _SURFACES = {"hard": 1.0, "turf": 0.7, "mat": 0.4}
+_CAUTION = 0.85  # the filter is only estimated, and too much of an impact is worse than too little
 _BY_HAND_HZ = 8.0  # what a take is taken to be smoothed at, where a hit is added to one that shows no smoothing
 _TOGETHER_S, _STEP_S = 0.08, 1 / 480
 _Changes = dict[tuple[int, Move], Floats]  # (landings, `GIVEN_S`, 3) rotation vectors or shifts, in the parent's axes
@@ -75,7 +76,7 @@ class Inference:
 
     def patches(self, impacts: Sequence[Impact], *, at_full_strength: bool = False) -> list[Patch]:
         """The changes for these impacts' landings, each by its gain."""
-        scale = _SURFACES[self._settings.surface] * (1.0 if at_full_strength else self._settings.strength)
+        scale = _CAUTION * _SURFACES[self._settings.surface] * (1.0 if at_full_strength else self._settings.strength)
         pairs = [(each, scale * (1.0 if at_full_strength else i.gain)) for i in impacts for each in i.landings]
         if not (pairs := [each for each in pairs if each[1]]):
             return []

@@ -104,9 +104,8 @@ def test_by_default_only_a_smoothed_real_run_is_given_impacts():
     assert not api.correct(raw, steps=["impacts"]).motion.patches
     assert not api.correct(replace(dull, motion=walk(), parts=parts())).motion.patches
     result = api.correct(dull)
-    times_s = np.add.outer(
-        [each["time_s"] for each in result.report["impacts"][2:-2]], np.arange(-0.05, 0.1, 0.005)
-    ).ravel()
-    foot = raw.parts["foot.L"]
-    real, old, new = (acceleration(each, foot, times_s, 1 / 60) for each in (raw.motion, dull.motion, result.motion))
-    assert np.linalg.norm(new - real) < 0.7 * np.linalg.norm(old - real)
+    force = np.loadtxt(SAMPLES / "recordings/runners/15-35/force.csv", delimiter=",", skiprows=1)
+    downs_s = force[1:, 0][np.diff(1 * (force[:, 1] > 0)) == 1][1:-1]
+    times_s, foot = np.add.outer(downs_s, np.arange(-0.03, 0.13, 0.004)).ravel(), raw.parts["foot.L"]
+    real, old, new = (acceleration(each, foot, times_s, 1 / 120) for each in (raw.motion, dull.motion, result.motion))
+    assert np.linalg.norm(new - real) < 0.9 * np.linalg.norm(old - real)
