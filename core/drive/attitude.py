@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -10,11 +11,13 @@ from ..arrays import Floats
 from ..errors import TrueTakeError
 from ..formats.imu.recording import Recording
 from ..motion.rotations import apply, continuous, from_matrices, from_rotvecs, multiply, normalised, to_matrices
-from ..sensors.log import GRAVITY_M_S2, sample_rate_hz
+from ..sensors.log import GRAVITY_M_S2, ImuLog, sample_rate_hz
 from ..sensors.trace import ACC, GYRO, trace_of
 from .settings import AXES
 
 _GAP_S = 0.25
+_LONGEST_BRIDGE_S = 0.15  # a swinging limb's rotation rate cannot be guessed for longer
+_FEWEST_SAMPLES, _MOST_NAMED = 16, 3
 _LEAST_RAW_HZ, _AGREEING_RAD, _NORTH_S = 90.0, np.radians(10), 60.0
 
 
@@ -43,6 +46,13 @@ class Attitude:
 
     def _at(self, values: Floats, times_s: Floats) -> Floats:
         return np.column_stack([np.interp(times_s, self.times_s, each) for each in values.T])
+
+
+def unbroken(times_s: Floats) -> list[slice]:
+    """The stretches of a log between those gaps that are too long to integrate across."""
+    steps_s = np.diff(times_s)
+    starts = np.flatnonzero(steps_s > max(_LONGEST_BRIDGE_S, 2.5 * np.median(steps_s))) + 1
+    return [slice(first, past) for first, past in pairwise([0, *starts.tolist(), len(times_s)])]
 
 
 def basis_of(axes: str) -> Floats:
@@ -91,7 +101,8 @@ def combined(logged: Attitude, raw: Attitude) -> Attitude:
     if raw.rate_hz < _LEAST_RAW_HZ or np.percentile(tilts_rad, 99) > _AGREEING_RAD:
         return logged
     norths = (between[:, 0] + 1j * between[:, 3]) ** 2
-    norths = uniform_filter1d(np.column_stack([norths.real, norths.imag]), round(_NORTH_S * raw.rate_hz), axis=0)
+    norths, width = np.column_stack([norths.real, norths.imag]), round(_NORTH_S * raw.rate_hz)
+    norths = np.vstack([uniform_filter1d(norths[own], width, axis=0) for own in unbroken(raw.times_s)])
     turning = from_rotvecs(np.outer(np.arctan2(norths[:, 1], norths[:, 0]), [0, 0, 1]))
     return replace(raw, quats=multiply(turning, raw.quats), has_compass=True)
 
@@ -105,11 +116,15 @@ def on_one_clock(attitudes: Sequence[Attitude]) -> tuple[list[Attitude], list[st
     shifted = [replace(each, times_s=each.times_s - start_s) for each, start_s in zip(attitudes, starts_s, strict=True)]
     last_s = max(each.times_s[-1] for each in shifted)
     for each in shifted:
-        if (silent_s := np.diff(np.r_[0, each.times_s, last_s]).max()) > _GAP_S:
+        if (silent_s := np.diff(np.r_[0, each.times_s, last_s]).max()) > _GAP_S and not _names_its_gaps(each, silent_s):
             notes.append(
                 f"{each.name} is silent for {silent_s:.1f} s, over which its bone is only interpolated or held."
             )
     return shifted, notes
+
+
+def _names_its_gaps(attitude: Attitude, silent_s: float) -> bool:
+    return not attitude.has_compass and bool(np.diff(attitude.times_s).max() >= silent_s)
 
 
 def _axes_by_gravity(quats: Floats, acc_m_s2: Floats, name: str) -> str:
@@ -124,16 +139,36 @@ def _axes_by_gravity(quats: Floats, acc_m_s2: Floats, name: str) -> str:
 
 
 def _fused(recording: Recording) -> Attitude:
-    from vqf import offlineVQF
-
     name = recording.source
     if not (recording.stream("gyro") and recording.has_gravity):
         raise TrueTakeError(
             f"{name} has no orientation: export it with quaternions, or with a gyroscope and acceleration with gravity."
         )
-    trace = trace_of(log := recording.log())
+    log = recording.log()
+    pieces = [own for own in unbroken(log.times_s) if own.stop - own.start >= _FEWEST_SAMPLES] or [slice(0, None)]
+    times_s, quats, acc_m_s2 = (
+        np.concatenate(each) for each in zip(*(_filtered(log, own) for own in pieces), strict=True)
+    )
+    notes = [
+        f"{name} has no samples from {times_s[own.start - 1]:.1f} to {times_s[own.start]:.1f} s. "
+        "Its orientation starts afresh after that, and its heading is found again."
+        for own in unbroken(times_s)[1:]
+    ]
+    notes[_MOST_NAMED:] = [f"{name} has {len(notes) - _MOST_NAMED} more such gaps."] * (len(notes) > _MOST_NAMED)
+    return Attitude(name, log.clock_start_s + times_s, quats, acc_m_s2, False, (*log.notes, *notes))
+
+
+def _filtered(log: ImuLog, rows: slice) -> tuple[Floats, Floats, Floats]:
+    """VQF over a stretch with no gap: even times, quaternions and accelerations."""
+    from vqf import offlineVQF
+
+    assert log.gyro_rad_s is not None, "the caller has checked it"
+    start_s = log.times_s[rows][0]
+    trace = trace_of(
+        replace(log, times_s=log.times_s[rows] - start_s, acc_m_s2=log.acc_m_s2[rows], gyro_rad_s=log.gyro_rad_s[rows])
+    )
     gyro, acc = (np.ascontiguousarray(trace.values[:, own]) for own in (GYRO, ACC))
     quats = offlineVQF(gyro, acc, None, 1 / trace.rate_hz)["quat6D"]
     # It takes each rate as holding since the sample before, which puts it half a sample ahead.
     quats[1:] = normalised(continuous(quats)[1:] + continuous(quats)[:-1])
-    return Attitude(name, log.clock_start_s + trace.times_s, quats, acc, False, log.notes)
+    return start_s + trace.times_s, quats, acc

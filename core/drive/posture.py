@@ -28,6 +28,7 @@ def postures(thighs: Sequence[Floats]) -> Ints:
 
 def stays(thighs: Sequence[Floats], rate_hz: float) -> list[Stay]:
     """A stride or a stumble is too short to count."""
-    held = median_filter(postures(thighs), 2 * round(_SHORTEST_S * rate_hz) + 1, mode="nearest")
+    each = postures(thighs)  # scipy 1.15 reads past an array that is much shorter than the window
+    held = median_filter(each, 2 * min(round(_SHORTEST_S * rate_hz), len(each) // 2) + 1, mode="nearest")
     edges = np.r_[0, np.flatnonzero(np.diff(held)) + 1, len(held)].tolist()
     return [Stay(POSTURES[held[first]], first / rate_hz, past / rate_hz) for first, past in pairwise(edges)]

@@ -18,7 +18,8 @@ from ..motion.rotations import about, apply
 from ..motion.signals import smoothstep
 from ..progress import Progress, Work
 from .attitude import Attitude, on_one_clock
-from .heading import Segment, drifts_rad, headings_rad, surge_m_s2
+from .gaps import has_lost_heading, rejoined
+from .heading import Headings, Segment, drifts_rad, find_headings, surge_m_s2
 from .mounting import REFERENCES, Mounting, reference_heading_rad, still_turn
 from .poses import calibration_pose, facing_frame
 from .posing import repeated, with_sensed
@@ -67,6 +68,9 @@ def drive(job: DriveJob) -> Work[Driven]:
     if not 8 <= count <= MOST_SAMPLES:
         raise TrueTakeError(f"The logs would make a take of {count:,} frames: check their times.")
     times_s, anatomy = np.arange(count) / rate_hz, find_anatomy(job.posed, job.parts)
+    if any(map(has_lost_heading, sensors.values())):
+        in_order = {joint: sensors[joint] for joint in joints}
+        sensors = rejoined(in_order, _neighbours(job, anatomy), times_s, settings.calibrate_at_s)
     pose, stills = calibration_pose(job.posed, anatomy, settings.pose), {}
     for joint in joints:
         stills[joint], restless = still_turn(sensors[joint], settings.calibrate_at_s)
@@ -77,13 +81,13 @@ def drive(job: DriveJob) -> Work[Driven]:
     felt_m_s2 = {joint: acc for joint in joints if (acc := sensors[joint].world_acc_at(times_s)) is not None}
     surges_m_s2 = {joint: surge_m_s2(acc, rate_hz) for joint, acc in felt_m_s2.items()}
     segments = _segments(pose, anatomy, changes, sensors, surges_m_s2)
-    reference, headings = _headings(job, segments, stills, facing_frame(pose, anatomy))
+    reference, (headings, do_compasses_agree) = _headings(job, segments, stills, facing_frame(pose, anatomy))
     world = pose.world_at_frames(joints)
     mountings = {joint: Mounting(stills[joint], world[joint].rotations[0], headings[joint]) for joint in joints}
     sensed, accs_m_s2 = {}, {}
     for joint, own in segments.items():
         sensed[joint], heading_rad = mountings[joint].bone_turns(turns[joint]), np.full(count, headings[joint])
-        if settings.heading == "motion" and own.kind in _LEGS:
+        if not do_compasses_agree and own.kind in _LEGS:
             above, below = [sensed[j] @ (mountings[j].posed.T @ segments[j].frame) for j in (own.parent, joint)]
             drift_rad = drifts_rad(
                 above, below, own.kind, rate_hz, min(round(settings.calibrate_at_s * rate_hz), count - 1)
@@ -103,6 +107,15 @@ def drive(job: DriveJob) -> Work[Driven]:
         dict(zip(job.loose, shifted[len(sensors) :], strict=True)),
     )
     return Driven(motion, anatomy, pose, mountings, start_s, loose, headings[reference], held, notes)
+
+
+def _sensed_parent(job: DriveJob, joint: int) -> int:
+    return next((each for each in reversed(job.posed.skeleton.lineage(joint)[:-1]) if each in job.sensors), -1)
+
+
+def _neighbours(job: DriveJob, anatomy: Anatomy) -> dict[tuple[int, int], bool]:
+    hinges = {anatomy.parts[each.child] for each in anatomy.joints if each.kind in ("knee", "ankle", "elbow")}
+    return {(parent, joint): joint in hinges for joint in job.sensors if (parent := _sensed_parent(job, joint)) >= 0}
 
 
 def _segments(
@@ -133,19 +146,19 @@ def _segments(
 
 def _headings(
     job: DriveJob, segments: Mapping[int, Segment], stills: Mapping[int, Floats], facing: Floats
-) -> tuple[int, dict[int, float]]:
+) -> tuple[int, Headings]:
     settings, part = job.settings, next((name for name in REFERENCES if job.parts.get(name) in segments), "")
     reference = job.parts[part] if part else min(segments)
     reference_rad = reference_heading_rad(
         stills[reference], part or job.posed.skeleton.names[reference], settings.forward, facing
     )
-    if settings.heading == "motion":
-        return reference, headings_rad(segments, reference, reference_rad, is_sure=settings.forward != "auto")
-    if lost := [
-        job.sensors[joint].name for joint, each in segments.items() if not each.has_compass and joint != reference
-    ]:
+    lost = [job.sensors[joint].name for joint, each in segments.items() if not each.has_compass and joint != reference]
+    if lost and settings.heading == "compass":
         raise TrueTakeError(f"{lost[0]} has no compass to go by: take the heading from the motion.")
-    return reference, dict.fromkeys(segments, reference_rad)
+    found = find_headings(segments, reference, reference_rad, is_sure=settings.forward != "auto")
+    if settings.heading == "motion" or found.do_compasses_agree:  # then the motion also tells how the reference sat
+        return reference, found
+    return reference, Headings(dict.fromkeys(segments, reference_rad), do_compasses_agree=True)
 
 
 def _with_pelvis(

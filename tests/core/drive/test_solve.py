@@ -203,3 +203,27 @@ def test_a_restless_or_missing_moment_is_said():
 )
 def test_a_sensors_name_says_its_part(name, part):
     assert named_joint(synthetic.take().skeleton, synthetic.parts(), name) == synthetic.parts().get(part)
+
+
+def test_compasses_that_agree_are_trusted_in_a_walk_that_turns(monkeypatch):
+    walk, pelvis = synthetic.truth(), synthetic.parts()["pelvis"]
+    turned = about(Z, np.maximum(walk.times_s - 0.5, 0)) @ walk.world_at_frames([pelvis])[pelvis].rotations
+    crooked = synthetic.turned(rotated(walk, {pelvis: turned}), "shin.L", slice(200, None), [0, 6, 5])
+    monkeypatch.setattr(synthetic, "truth", lambda: crooked)
+    assert max(errors_deg(driven(kept=("quat",), north_rad=1.0), LEGS + ARMS)) < 3
+
+
+@pytest.mark.parametrize("silent", [("shin.L",), ("pelvis", "thigh.R"), LEGS])
+def test_a_gap_in_raw_logs_is_named_and_the_heading_is_found_again(silent):
+    random, sensors, kept = np.random.default_rng(1), {}, (TIMES_S < 3.2) | (TIMES_S > 4.7)
+    for part in LEGS:
+        mount = FLAT_ON_THE_BACK if part == "pelvis" else Rotation.random(random_state=random).as_matrix()
+        own = [streams(part, mount, 0.0)[name] for name in ("acc", "gyro")]
+        own = [replace(e, times_s=e.times_s[kept], values=e.values[kept]) if part in silent else e for e in own]
+        sensors[synthetic.parts()[part]] = attitude_of(Recording(part, part, own))
+    chosen = DriveSettings(calibrate_at_s=0.1, pose="rig")
+    result = finish(drive(DriveJob(excerpt(synthetic.truth(), slice(1)), synthetic.parts(), sensors, chosen)))
+    assert sum("no samples from 3.2 to 4.7 s" in note for note in result.notes) == len(silent)
+    joints, after_s = list(sensors), np.arange(5, 7.9, 0.02)
+    ours, real = (each.world(joints, after_s) for each in (result.motion, synthetic.truth()))
+    assert np.mean([np.degrees(angles_between(ours[j].rotations, real[j].rotations)) for j in joints]) < 10
