@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -22,10 +23,10 @@ def pair(folder: Path) -> Pairing:
     takes = [each for each in entries if each.suffix.lower() in TAKE_SUFFIXES and not each.is_dir()]
     by_stem: dict[str, list[Path]] = {}
     for take in takes:
-        by_stem.setdefault(take.stem.casefold(), []).append(take)
+        by_stem.setdefault(_folded(take.stem), []).append(take)
     pairing = Pairing({take: [] for take in takes}, [])
     for entry in (each for each in entries if each not in pairing.logs):
-        if entry.is_dir() and (stem := entry.name.casefold()) in by_stem:
+        if entry.is_dir() and (stem := _folded(entry.name)) in by_stem:
             found = [(log, stem, _rest(_label(log), stem)) for log in _entries(entry) if _is_log(log)]
         elif _is_log(entry):
             label = _label(entry)
@@ -76,7 +77,12 @@ def _is_log(path: Path) -> bool:
 
 
 def _label(log: Path) -> str:
-    return (log.name if log.is_dir() else log.stem).casefold()
+    return _folded(log.name if log.is_dir() else log.stem)
+
+
+def _folded(name: str) -> str:
+    """macOS writes an accent apart from its letter, and Windows joined to it."""
+    return unicodedata.normalize("NFC", name.casefold())
 
 
 def _rest(label: str, stem: str) -> str:

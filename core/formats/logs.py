@@ -5,12 +5,13 @@ from pathlib import Path
 
 from ..errors import TrueTakeError, one_of
 from ..sensors.log import ImuLog
+from .imu.apple import has_apple_sign, with_usual_sign
 from .imu.delimited import read_delimited
 from .imu.labels import without_kind
 from .imu.layout import LAYOUT_FILE, Layout, UnknownLayoutError, read_layout
 from .imu.opensense import read_opensense
 from .imu.recording import Recording
-from .imu.sources import is_bundle, texts_in
+from .imu.sources import is_bundle, metadata_of, texts_in
 from .imu.stream import Stream
 from .mvnx import read_mvnx
 
@@ -59,7 +60,7 @@ def read_logs(path: Path, layout: Layout | None = None) -> list[ImuLog]:
 
 def _recordings(path: Path, layout: Layout) -> list[Recording]:
     sensors: dict[tuple[str, str], list[tuple[str, Stream]]] = {}
-    unknown = None
+    unknown, is_apple = None, has_apple_sign(metadata_of(path))
     for name, text in texts_in(path):
         try:
             streams = next(filter(None, (reader(text, name, layout) for reader in _READERS)), [])
@@ -67,13 +68,15 @@ def _recordings(path: Path, layout: Layout) -> list[Recording]:
             if error.is_log or not is_bundle(path):
                 raise
             unknown, streams = error, []  # a bundle also holds tables of other things
-        for stream in streams:
+        is_from_app = is_apple and "seconds_elapsed" in text[:200]  # a folder may hold other programs' files too
+        for stream in with_usual_sign(streams, name) if is_from_app else streams:
             key = (without_kind(Path(name).stem), stream.sensor)
             if any(
                 (each.quantity, each.variant) == (stream.quantity, stream.variant) for _, each in sensors.get(key, [])
             ):
                 key = (name, stream.sensor)
             sensors.setdefault(key, []).append((name, stream))
+    sensors = {key: own for key, own in sensors.items() if any(each.quantity != "gravity" for _, each in own)}
     if not sensors:
         raise unknown or TrueTakeError(
             f"{path.name} holds no table of sensor readings: export the recording again, as CSV."

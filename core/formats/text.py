@@ -1,10 +1,13 @@
 """Reads a user's text file, whatever program saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ..errors import TrueTakeError
 from .sizes import LARGEST_FILE_BYTES
+
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
 
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
@@ -35,9 +38,9 @@ def decoded(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")  # loggers pad a file's last block
-    if "\0" in text:
+    if "\0" in text and (_CONTROL.search(text) or "\n" not in text.replace("\r", "\n")):  # and some pad each field
         raise TrueTakeError(f"{name} is not a text file: export it again as text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(data: bytes) -> str:

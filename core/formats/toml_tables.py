@@ -1,5 +1,6 @@
 """Reads a user's TOML file, with an error that names the key for every value that is not what it should be."""
 
+import re
 import tomllib
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -9,10 +10,19 @@ from ..errors import TrueTakeError, one_of
 from .text import read_text
 
 _Parsed = TypeVar("_Parsed")
+_TOKEN = re.compile(r"""#.*|'[^'\n]*'|"((?:[^"\\\n]|\\.)*)["\n]""")  # a comment, or a string of either kind
+_BAD_ESCAPE = re.compile(r'\\(?![btnfr"]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})')
+_PATH_ESCAPE = re.compile(r"\\[btnfr]")
+_LIKE_A_PATH = re.compile(r"^[A-Za-z]:\\|\.[A-Za-z]{3,5}$")
 
 
 def read_toml(path: Path, parse: Callable[[dict[str, Any]], _Parsed]) -> _Parsed:
     text = read_text(path)
+    if (line := _windows_path_line(text)) is not None:
+        raise TrueTakeError(
+            f"Line {line} of {path.name} has a Windows path in double quotes, where a backslash is special: "
+            "put the path in single quotes, or use forward slashes."
+        )
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -21,6 +31,16 @@ def read_toml(path: Path, parse: Callable[[dict[str, Any]], _Parsed]) -> _Parsed
         return parse(table)
     except TrueTakeError as error:
         raise TrueTakeError(f"In {path.name}, {error}") from None
+
+
+def _windows_path_line(text: str) -> int | None:
+    """The first line with single backslashes that TOML would refuse, or take for a tab or a line break in a path."""
+    for token in _TOKEN.finditer(text):
+        if token[1] is not None:
+            lone = token[1].replace("\\\\", "")
+            if _BAD_ESCAPE.search(lone) or (_PATH_ESCAPE.search(lone) and _LIKE_A_PATH.search(token[1])):
+                return text.count("\n", 0, token.start()) + 1
+    return None
 
 
 def numbers(table: dict[str, Any], key: str, meaning: tuple[str, ...], largest: float) -> tuple[float, ...]:

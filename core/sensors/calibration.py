@@ -112,6 +112,18 @@ class Calibrator:
         uncertainties = {name: float(np.sqrt(variances[_UNKNOWNS[name].columns].max())) for name in names}
         return Fit(guess, uncertainties, self._match(guess))
 
+    def sign_residuals(self, found: Calibration) -> tuple[float, float]:
+        """What the best mounting leaves unexplained with the acceleration as it is, and with it reversed.
+
+        Reversed, it is a mirror image, which no mounting undoes unless all the motion lies in one plane.
+        """
+        measured, predicted = self._compared(replace(found, acc_bias_m_s2=np.zeros(3)), self._overlap(found))
+        residuals = []
+        for signs in (np.ones(6), np.repeat([-1.0, 1.0], 3)):
+            mount = self._aligning(measured * signs, predicted)
+            residuals.append(self._residual(((measured * signs).reshape(-1, 3) @ mount.T).reshape(-1, 6), predicted))
+        return residuals[0], residuals[1]
+
     def _overlap(self, guess: Calibration) -> Bools:
         inside = self._sound.nearest(guess.log_times_s(self._times_s))[0]
         if inside.sum() < 4:
@@ -126,12 +138,14 @@ class Calibrator:
         return measured, self._at_head[inside] + self._per_lever[inside] @ guess.lever_m
 
     def _rough_mount(self, guess: Calibration) -> Floats:
+        return from_matrices(self._aligning(*self._compared(guess, self._overlap(guess))))
+
+    def _aligning(self, measured: Floats, predicted: Floats) -> Floats:
         """Wahba's problem, with acceleration and rotation rate each in units of its own spread."""
-        measured, predicted = self._compared(guess, self._overlap(guess))
         products = [
             predicted[:, k].T @ measured[:, k] / (predicted[:, k].var(axis=0).sum() + 1e-3) for k in self._kinds
         ]
-        return from_matrices(nearest_rotation(np.sum(products, axis=0)))
+        return nearest_rotation(np.sum(products, axis=0))
 
     def _linearised(self, guess: Calibration) -> tuple[Floats, Floats]:
         """Measured minus predicted, and its derivatives, in units of the residual that remains."""
@@ -159,14 +173,16 @@ class Calibrator:
         return np.r_[0.0, guess.drift_ppm, np.zeros(3), lever_m, guess.acc_bias_m_s2, guess.gyro_bias_rad_s]
 
     def _match(self, guess: Calibration) -> float:
-        """One minus the residual's share of the two signals' motion."""
-        measured, predicted = self._compared(guess, self._overlap(guess))
+        return float(np.clip(1 - self._residual(*self._compared(guess, self._overlap(guess))), 0.0, 1.0))
+
+    def _residual(self, measured: Floats, predicted: Floats) -> float:
+        """As a share of the two signals' motion."""
         shares = [
             rms(measured[:, k] - predicted[:, k]) ** 2
             / (measured[:, k].var(0).sum() + predicted[:, k].var(0).sum() + 1e-6)
             for k in self._kinds
         ]
-        return float(np.clip(1 - np.mean(shares), 0.0, 1.0))
+        return float(np.mean(shares))
 
 
 def _stepped(guess: Calibration, step: Floats) -> Calibration:

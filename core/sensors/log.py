@@ -20,6 +20,7 @@ class ImuLog:
     clock_start_s: float = 0.0  # what the sensor's clock showed at the first sample
     notes: tuple[str, ...] = ()  # what was assumed or left out in reading it
     is_gyro_unit_inferred: bool = False
+    is_acc_unit_inferred: bool = False
 
     @property
     def duration_s(self) -> float:

@@ -16,6 +16,7 @@ from ..motion.skeleton import CARRIER
 from ..progress import Work
 from .calibration import Calibrator, Fit
 from .log import ImuLog
+from .readings import CLEARLY_BETTER, SURE_MATCH, Reading, likeliest_reading
 from .sensor import LOOSE_MATCH, UNSURE_OFFSET, PlacedSensor, Sensor
 from .site import Site
 from .sync import Agreement, SlowLog, Survey
@@ -54,16 +55,16 @@ def place_sensors(
 def _place_group(
     sensors: Sequence[Sensor], survey: Survey, parts: Parts, motion: Motion, sync: str
 ) -> list[PlacedSensor]:
-    group = []
-    for sensor in sensors:
-        bone, options = survey.readings_at(sensor.site, sensor.log.has_gravity), []
-        for log in _readings_of(sensor.log):
-            slow = SlowLog(trace := trace_of(log))
-            options.append((trace, slow, slow.agreement(bone)))
-        trace, slow, agreement = max(options, key=lambda option: option[2].match[option[2].best])
-        sensor = replace(sensor, log=trace.log)
-        group.append(_Candidate(sensor, trace, slow, agreement, Calibrator(motion, trace, sensor.site)))
+    group = [_well_read(sensor, survey, motion) for sensor in sensors]
     placed = _place_together(group, _leads_s(group, sync))
+    # Motion that lies nearly in one plane agrees well with either sign, so that is judged again once all else fits.
+    is_reversed = [_is_reversed(each, own) for each, own in zip(group, placed, strict=True)]
+    if any(is_reversed):
+        group = [
+            _candidate(replace(each.sensor, log=Reading(acc=-1.0).of(each.sensor.log)), survey, motion) if on else each
+            for each, on in zip(group, is_reversed, strict=True)
+        ]
+        placed = _place_together(group, _leads_s(group, sync))
     if all(each.known.offset_s is None for each in sensors):
         for candidate, placement in zip(group, placed, strict=True):
             _check_belongs(candidate, placement, survey, parts, motion)
@@ -76,7 +77,11 @@ def wearers(motion: Motion, parts: Parts, logs: Sequence[ImuLog]) -> list[int]:
     choices = parts or {name: joint for joint, name in enumerate(motion.skeleton.names) if name != CARRIER}
     survey, joints = Survey(motion), []
     for log in logs:
-        residuals = _residuals(SlowLog(trace_of(log)), log, survey, choices)
+        slow = SlowLog(trace_of(log))
+        residuals = {
+            name: likeliest_reading(log, slow, survey.readings_at(Site(joint), log.has_gravity))[1]
+            for name, joint in choices.items()
+        }
         if 1 - min(residuals.values()) < _LEAST_MATCH:
             raise TrueTakeError(
                 f"{log.name} moves like no part of this take: check the file, or say where it was worn."
@@ -85,12 +90,26 @@ def wearers(motion: Motion, parts: Parts, logs: Sequence[ImuLog]) -> list[int]:
     return joints
 
 
-def _readings_of(log: ImuLog) -> list[ImuLog]:
-    """A gyroscope that was taken for rad/s may be a slow one in deg/s. The take's rotation decides."""
-    if log.gyro_rad_s is None or not log.is_gyro_unit_inferred:
-        return [log]
-    note = f"The take's own rotation shows that the gyroscope of {log.name} is in deg/s."
-    return [log, replace(log, gyro_rad_s=np.radians(log.gyro_rad_s), notes=(*log.notes, note))]
+def _candidate(sensor: Sensor, survey: Survey, motion: Motion) -> _Candidate:
+    slow = SlowLog(trace := trace_of(sensor.log))
+    agreement = slow.agreement(survey.readings_at(sensor.site, sensor.log.has_gravity))
+    return _Candidate(sensor, trace, slow, agreement, Calibrator(motion, trace, sensor.site))
+
+
+def _well_read(sensor: Sensor, survey: Survey, motion: Motion) -> _Candidate:
+    """With the units and the sign that the take bears out."""
+    candidate, log = _candidate(sensor, survey, motion), sensor.log
+    if candidate.agreement.match[candidate.agreement.best] > SURE_MATCH:
+        return candidate
+    reading, residual = likeliest_reading(log, candidate.slow, survey.readings_at(sensor.site, log.has_gravity))
+    if reading == Reading() or 1 - residual < _LEAST_MATCH:
+        return candidate
+    return _candidate(replace(sensor, log=reading.of(log)), survey, motion)
+
+
+def _is_reversed(candidate: _Candidate, placed: PlacedSensor) -> bool:
+    as_read, reversed_ = candidate.calibrator.sign_residuals(placed.calibration)
+    return candidate.sensor.known.mount is None and reversed_ + _NEGLIGIBLE_RESIDUAL / 10 < CLEARLY_BETTER * as_read
 
 
 def _check_durations(motion: Motion, logs: Sequence[ImuLog]) -> None:

@@ -87,6 +87,12 @@ class SlowLog:
         part._present, part._values = self._present[rows], self._values[rows]
         return part
 
+    def scaled(self, acc: float, gyro: float) -> "SlowLog":
+        """With the accelerations and the rotation rates multiplied by these."""
+        other = copy(self)
+        other._values = self._values * np.repeat([acc, gyro], 3)
+        return other
+
     def agreement(self, bone: Floats) -> Agreement:
         """How well the log agrees at every offset with a bone's readings, as `Survey.readings_at` gives them."""
         lags = np.arange(1 - len(bone), len(self._values))

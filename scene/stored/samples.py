@@ -14,7 +14,7 @@ def store_log(log: ImuLog) -> bpy.types.Mesh:
     mesh = store_columns(log.name, columns if log.gyro_rad_s is None else columns | {"gyro_rad_s": log.gyro_rad_s})
     mesh["name"], mesh["notes"] = log.name, "\n".join(log.notes)
     mesh["has_gravity"], mesh["clock_start_s"] = log.has_gravity, log.clock_start_s
-    mesh["is_gyro_unit_inferred"] = log.is_gyro_unit_inferred
+    mesh["is_gyro_unit_inferred"], mesh["is_acc_unit_inferred"] = log.is_gyro_unit_inferred, log.is_acc_unit_inferred
     return mesh
 
 
@@ -35,4 +35,5 @@ def stored_log(mesh: bpy.types.Mesh | None, sensor_name: str) -> ImuLog:
         mesh["clock_start_s"],
         tuple(mesh["notes"].splitlines()),
         bool(mesh["is_gyro_unit_inferred"]),
+        bool(mesh.get("is_acc_unit_inferred")),
     )

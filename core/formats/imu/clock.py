@@ -1,6 +1,8 @@
 """A log's times in seconds, from numbers in any unit, dates, clock times or counters."""
 
 import math
+import re
+from collections.abc import Sequence
 
 import numpy as np
 import scipy  # its parts load when first used, and a BVH is read before that
@@ -50,6 +52,17 @@ def column_times_s(
         if step > 0 and _USUAL_RATES_HZ[0] < 1 / (step * size_s) < _USUAL_RATES_HZ[1]
     ]
     return (ticks * UNITS["time"][fitting[0]], fitting[0]) if fitting else None
+
+
+def split_stamps_s(table: Table, column: int, labels: Sequence[Label]) -> Floats | None:
+    """The times of a stamp that is split into whole seconds and nanoseconds, as ROS writes it."""
+    if not (found := re.fullmatch(r"(.*stamp\W?_?)(?:nano|n)?secs?", labels[column].text, re.IGNORECASE)):
+        return None
+    columns = [at for at, label in enumerate(labels) if label.text.startswith(found[1])]
+    if len(columns) != 2:
+        return None
+    times_s = table.numbers(sorted(columns, key=lambda at: len(labels[at].text))) @ [1.0, 1e-9]
+    return times_s if _advances(times_s) else None
 
 
 def evened_s(times_s: Floats) -> Floats:

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ...errors import TrueTakeError, one_of
 from .header import Header
 from .layout import Layout
 from .table import CLOCK_TIME, Table
+from .units import is_plainly_gravity
 
 _AXES = {
     "acc": list("xyz"),
+    "gravity": list("xyz"),
     "gyro": list("xyz"),
     "quat": list("wxyz"),
     "matrix": [row + column for row in "123" for column in "123"],
@@ -35,20 +39,17 @@ def find_groups(table: Table, header: Header, layout: Layout, name: str) -> list
             for q, given in mapped.items()
             if given
         ]
-    if (
-        not table.above and table.width in (4, 7) and CLOCK_TIME.search(table.texts(0, 1)[0])
-    ):  # Axivity writes no header
-        return [
-            Group("", q, "", dict(zip("xyz", range(at, at + 3), strict=True)))
-            for q, at in (("acc", 1), ("gyro", 4))
-            if at < table.width
-        ]
+    if not table.above:
+        return _unlabelled_groups(table, layout)
     sensors: list[dict[tuple[str, str], Group]] = []
     latest: dict[str, dict[tuple[str, str], Group]] = {}
     for column, label in ((column, label) for column, label in enumerate(header.labels) if label.axis):
-        kind = (label.quantity, label.variant if label.quantity == "acc" else "")
+        kind = (label.quantity, label.variant if label.quantity == "acc" or label.variant == "uncalibrated" else "")
         groups = latest.get(label.sensor)
-        if groups is None or (kind in groups and len(groups[kind].by_axis) == len(_AXES[label.quantity])):
+        is_full = groups is not None and kind in groups and len(groups[kind].by_axis) == len(_AXES[label.quantity])
+        if is_full and header.vendor.is_one_sensor:
+            continue
+        if groups is None or is_full:
             groups = latest[label.sensor] = {}  # the same label again is the next sensor
             sensors.append(groups)
         groups.setdefault(kind, Group(label.sensor, *kind)).by_axis[label.axis] = column
@@ -59,6 +60,21 @@ def find_groups(table: Table, header: Header, layout: Layout, name: str) -> list
             labels = ", ".join(header.labels[column].text for column in group.by_axis.values())
             raise TrueTakeError(f"{name} has only the columns {labels}: keep exactly one each for x, y and z.")
     return [group for group in found if len(group.by_axis) == len(_AXES[group.quantity])]
+
+
+def _unlabelled_groups(table: Table, layout: Layout) -> list[Group]:
+    """With no header, a time may come first. Three columns that show gravity are the accelerometer's."""
+    first = 0 if layout.rate_hz and table.width in (3, 6) else 1
+    if table.width - first not in (3, 6):
+        return []
+    triples = [dict(zip("xyz", range(at, at + 3), strict=True)) for at in range(first, table.width, 3)]
+    if not CLOCK_TIME.search(table.texts(0, 1)[0]):  # which is Axivity's, with the accelerometer first
+        readings = [table.numbers(list(each.values())) for each in triples]
+        has_gravity = [is_plainly_gravity(each) for each in readings]
+        if sum(has_gravity) != 1 or (first and np.mean(np.diff(table.numbers([0])[:, 0]) >= 0) < 0.9):
+            return []
+        triples = triples if has_gravity[0] else triples[::-1]
+    return [Group("", quantity, "", each) for quantity, each in zip(("acc", "gyro"), triples, strict=False)]
 
 
 def column_of(wanted: str | int, header: Header, name: str) -> int:

@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
-from .labels import Label, kind_of, parse_label
+from .labels import Label, kind_of, kind_of_file, parse_label
 from .table import Table
 from .units import plain_unit, quantity_of
+from .vendors import Vendor, vendor_of
 
 _RATE = re.compile(
-    r"(?:update|sample|sampling|output|data)\s*(?:rate|frequency)\W{1,4}(\d+(?:[.,]\d+)?)", re.IGNORECASE
+    r"(?:update|sample|sampling|output|data|measurement)[\s_]*(?:rate|frequency)(?:\W*Hz)?\W{1,4}(\d+(?:[.,]\d+)?)",
+    re.IGNORECASE,
 )
+_RATE_IN_TITLE = re.compile(r"(?:\b(?:at|rate|fs|odr)\b|@)\W{0,3}(\d+(?:[.,]\d+)?)\s*Hz", re.IGNORECASE)
 _RATE_CELL = re.compile(r"(\d+(?:[.,]\d+)?)\s*Hz", re.IGNORECASE)
 _AXES = {"x", "y", "z", "w", "s"}
 
@@ -22,10 +25,29 @@ class Header:
     names: list[str]  # the row above the labels, which may name the sensors
     rates_hz: list[float]  # stated for each column, or 0
     text: str  # all of it, in lower case
+    vendor: Vendor = field(default_factory=Vendor)
 
 
 def read_header(table: Table, file_name: str) -> Header:
-    width, file_kind = table.width, kind_of(file_name)
+    """What each column holds, by its label and by what is known of the program that wrote it."""
+    header = _as_written(table, file_name)
+    vendor, labels = vendor_of(header.text, [label.text for label in header.labels]), header.labels
+    if vendor.columns and not any(label.axis for label in labels):
+        labels = [parse_label(text) for text in (*vendor.columns, *[""] * len(labels))[: len(labels)]]
+    return replace(header, labels=[_as_meant(label, vendor, file_name) for label in labels], vendor=vendor)
+
+
+def _as_meant(label: Label, vendor: Vendor, file_name: str) -> Label:
+    label = replace(label, sensor="") if vendor.is_one_sensor else label
+    if label.quantity == "acc" and vendor.has_linear_gravity:
+        return replace(label, variant="")
+    if label.quantity == "acc" and vendor.linear and re.search(vendor.linear, f"{file_name} {label.text}".lower()):
+        return replace(label, variant="linear")
+    return label
+
+
+def _as_written(table: Table, file_name: str) -> Header:
+    width, file_kind = table.width, kind_of_file(file_name)
     rows = [(cells + [""] * width)[:width] for cells in table.above]
     text = "\n".join(" ".join(cells) for cells in table.above)
     units, rates_hz = [""] * width, [_stated_rate_hz(text)] * width
@@ -61,4 +83,5 @@ def _labels_something(cells: list[str]) -> bool:
 
 def _stated_rate_hz(text: str) -> float:
     stated = _RATE.search(text) or re.search(r"^devices\s*\n(\d+(?:[.,]\d+)?)\s*$", text, re.IGNORECASE | re.MULTILINE)
+    stated = stated or _RATE_IN_TITLE.search(re.sub(r"(?i)(filter(ed)?|pass|off) at", "", text))
     return float(stated[1].replace(",", ".")) if stated else 0.0

@@ -25,7 +25,7 @@ _QUANTITIES = {
     },
     "gyro": {"gyr", "gyro", "gyroscope", "gyroscopes", "angularvelocity", "rotationrate"},
     "quat": {"quat", "quaternion", "orientation", "element"},
-    "time": {"time", "timestamp", "epoch", "elapsed", "seconds", "date", "datetime", "millis", "micros"},
+    "time": {"time", "timestamp", "stamp", "epoch", "elapsed", "seconds", "date", "datetime", "millis", "micros"},
     "counter": {"counter", "packet", "packetcounter", "sample", "index", "frame"},
 }
 _LETTERS = {"a": "acc", "as": "gyro", "g": "gyro", "w": "gyro", "q": "quat", "t": "time"}
@@ -42,6 +42,7 @@ _OTHER = {
     "uncalibrated",
     "utc",
     "inc",
+    "covariance",
     "angularacceleration",
 }
 _VARIANTS = {  # in the words run together, so that "free_run" and "user1" do not count
@@ -67,6 +68,11 @@ _FILLER = {
     "high",
     "low",
     "g",
+    "field",
+    "motion",
+    "user",
+    "gravity",
+    "uncalibrated",
 }
 _QUAT_AXES = {"0": "w", "1": "x", "2": "y", "3": "z", "scalar": "w", "s": "w"}
 
@@ -74,7 +80,7 @@ _QUAT_AXES = {"0": "w", "1": "x", "2": "y", "3": "z", "scalar": "w", "s": "w"}
 @dataclass(frozen=True)
 class Label:
     text: str
-    quantity: str = ""  # acc, gyro, quat, matrix, time, counter; or nothing that is read
+    quantity: str = ""  # acc, gravity, gyro, quat, matrix, time, counter; or nothing that is read
     axis: str = ""
     unit: str = ""
     variant: str = ""  # of an accelerometer: "high" range, or "linear" without gravity
@@ -91,10 +97,19 @@ def words_of(text: str) -> list[str]:
 def kind_of(text: str) -> tuple[str, str]:
     """The quantity and the variant that some words name."""
     words = set(words_of(text))
-    if words & _OTHER or ("gravity" in words and "acceleration" not in words):
+    if words & _OTHER:
         return "other", ""
+    if "gravity" in words and not words & {"acceleration", "acc", "accel"}:
+        return "gravity", ""
     variant = next((name for name, pattern in _VARIANTS.items() if pattern.search("".join(_split(text)))), "")
     return next((quantity for quantity, names in _QUANTITIES.items() if words & names), ""), variant
+
+
+def kind_of_file(name: str) -> tuple[str, str]:
+    """The quantity and the variant that a file's name gives to columns called only x, y and z."""
+    calibrated = re.sub("uncalibrated", "", name, flags=re.IGNORECASE)
+    quantity, variant = kind_of(calibrated)
+    return quantity, variant if calibrated == name else "uncalibrated"
 
 
 def parse_label(text: str, unit_cell: str = "", file_kind: tuple[str, str] = ("", "")) -> Label:
@@ -107,12 +122,12 @@ def parse_label(text: str, unit_cell: str = "", file_kind: tuple[str, str] = (""
     quantity, variant = kind_of(" ".join(words))
     if quantity == "other":
         return Label(text)
-    if "time" in words or (words[:1] == ["x"] and quantity_of(unit) == "time"):
+    if {"time", "timestamp", "stamp"} & set(words) or (words[:1] == ["x"] and quantity_of(unit) == "time"):
         return Label(text, "time", unit=unit)
     if not quantity and words and words[-1] in ("t", "x", "y", "z", "w", *"0123"):
         quantity = (
-            "acc"
-            if quantity_of(unit) == "acc" and len(words) > 1
+            quantity_of(unit)
+            if quantity_of(unit) in ("acc", "gyro") and len(words) > 1
             else _LETTERS.get(words[-2:][0] if len(words) > 1 or words == ["t"] else "", "")
         )
     axes = {axis: axis for axis in "xyz"} | (_QUAT_AXES | {"w": "w"} if quantity == "quat" else {})
@@ -120,8 +135,9 @@ def parse_label(text: str, unit_cell: str = "", file_kind: tuple[str, str] = (""
     if quantity in ("time", "counter"):
         return Label(text, quantity, unit=unit)
     if axis and not quantity and set(words) <= {axis, "axis"}:
-        quantity, variant = file_kind if file_kind[0] == "other" else (quantity_of(unit) or file_kind[0], file_kind[1])
-    if not axis or quantity not in ("acc", "gyro", "quat"):
+        is_named = file_kind[0] in ("other", "gravity")
+        quantity, variant = file_kind if is_named else (quantity_of(unit) or file_kind[0], file_kind[1])
+    if not axis or quantity not in ("acc", "gravity", "gyro", "quat"):
         return Label(text)
     unit = unit or ("g" if "gf" in words else "")
     return Label(
@@ -147,7 +163,7 @@ def without_kind(text: str) -> str:
         *(w for names in _QUANTITIES.values() for w in names),
     }
     kept = []
-    for piece in re.split(r"[\s_/:]+", re.sub(r"\d+(\.\d+)?\s*Hz", "", text, flags=re.IGNORECASE)):
+    for piece in re.split(r"[\s_/:]+|[.-](?=[^\W\d])", re.sub(r"\d+(\.\d+)?\s*Hz", "", text, flags=re.IGNORECASE)):
         words = _split(piece)
         if words and (piece.isdigit() or not set(words) <= dropped):
             kept.append(piece)

@@ -37,6 +37,7 @@ class Layout:
     gyro_unit: str | float | None = None
     rate_hz: float | None = None  # for a log with no times
     has_gravity: bool | None = None
+    has_apple_sign: bool | None = None  # at rest its acceleration points down
 
     def unit_size(self, quantity: str) -> float | None:
         unit = getattr(self, f"{quantity}_unit")
@@ -68,8 +69,7 @@ def parse_layout(table: dict[str, Any]) -> Layout:
             values[key] = number(key, unit, 1e-12, 1e6)
     if "rate_hz" in table:
         values["rate_hz"] = number("rate_hz", table["rate_hz"], 1, 1e5)
-    if "has_gravity" in table:
-        values["has_gravity"] = typed(table, "has_gravity", bool)
+    values |= {key: typed(table, key, bool) for key in ("has_gravity", "has_apple_sign") if key in table}
     return Layout(**values)
 
 

@@ -13,7 +13,7 @@ from ...sensors.trace import clipped_acc
 from .stream import Stream
 
 _FEWEST_SAMPLES = 16
-_PREFERRED = ("", "linear", "world", "high")
+_PREFERRED = ("", "linear", "world", "uncalibrated", "high")
 _EDGE_S = 0.1  # streams of one sensor start and stop within this of each other
 
 
@@ -24,8 +24,14 @@ class Recording:
     streams: Sequence[Stream]
 
     def stream(self, quantity: str) -> Stream | None:
+        """The best stream of this quantity. An acceleration has its gravity back, where that was logged apart."""
         own = [each for each in self.streams if each.quantity == quantity]
-        return min(own, key=lambda each: _PREFERRED.index(each.variant), default=None)
+        best = min(own, key=lambda each: _PREFERRED.index(each.variant), default=None)
+        if best is None or best.variant != "linear" or best.has_gravity or (gravity := self.stream("gravity")) is None:
+            return best
+        if gravity.times_s[0] > best.times_s[0] + _EDGE_S or gravity.times_s[-1] < best.times_s[-1] - _EDGE_S:
+            return best
+        return replace(best, values=best.values + gravity.at(best.times_s), variant="", has_gravity=True)
 
     @property
     def has_gravity(self) -> bool | None:
@@ -63,6 +69,7 @@ class Recording:
             bool(self.has_gravity),
             float(times_s[0]),
             tuple(notes),
+            is_acc_unit_inferred=acc.is_unit_inferred,
         )
         return (
             log

@@ -10,6 +10,8 @@ from ...errors import TrueTakeError
 from ..sizes import LARGEST_FILE_BYTES, MOST_COMPRESSION, MOST_FILES
 from ..text import decoded, read_bytes
 
+_METADATA = "Metadata.csv"
+
 
 def is_bundle(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() == ".zip"
@@ -29,7 +31,15 @@ def texts_in(path: Path) -> Iterator[tuple[str, str]]:
         yield from _unzipped(path)
 
 
-def _unzipped(path: Path) -> Iterator[tuple[str, str]]:
+def metadata_of(path: Path) -> str:
+    """The text of Sensor Logger's Metadata.csv in this bundle or beside this file, or none."""
+    if path.suffix.lower() == ".zip" and not path.is_dir():
+        return next((text for _, text in _unzipped(path, only=_METADATA)), "")
+    file = (path if path.is_dir() else path.parent) / _METADATA
+    return decoded(read_bytes(file), file.name) if file.is_file() and file.stat().st_size > 4 else ""
+
+
+def _unzipped(path: Path, only: str | None = None) -> Iterator[tuple[str, str]]:
     read_bytes(path, 4)
     try:
         with zipfile.ZipFile(path) as archive:
@@ -46,7 +56,8 @@ def _unzipped(path: Path) -> Iterator[tuple[str, str]]:
                 )
             for member in sorted(members, key=lambda each: each.filename):
                 name = PurePosixPath(member.filename).name
-                yield name, decoded(archive.read(member), name)
+                if only in (None, name):
+                    yield name, decoded(archive.read(member), name)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError, OSError, ValueError) as error:
         raise TrueTakeError(f"{path.name} cannot be unpacked ({error}): export it again.") from None
 

@@ -16,15 +16,14 @@ _LEAST_COVERAGE = 0.05
 @dataclass(frozen=True, eq=False)
 class Stream:
     sensor: str  # empty where the file holds only one
-    quantity: str  # acc in m/s², gyro in rad/s, or quat
+    quantity: str  # acc or gravity in m/s², gyro in rad/s, or quat
     times_s: Floats  # rising, on the log's own clock
     values: Floats
-    variant: str = (
-        ""  # of an acceleration: "high" range, "linear" without gravity, or "world": that in the world's axes
-    )
+    variant: str = ""  # "high" range, "linear" without gravity, "world": that in the world's axes, or "uncalibrated"
     has_gravity: bool | None = None
     is_unit_inferred: bool = False
     notes: tuple[str, ...] = ()
+    is_sign_known: bool = False  # it is as the layout says, or Apple's has been reversed
 
     @property
     def rate_hz(self) -> float:

@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -15,6 +15,7 @@ from ...errors import TrueTakeError
 from ..sizes import MOST_COLUMNS
 
 CLOCK_TIME = re.compile(r"(?<![\d:])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:([.,:])(\d+))?(?![\d:])")
+_DECORATED = re.compile(r"[-+\N{MINUS SIGN}]?\d[\d.,'\N{RIGHT SINGLE QUOTATION MARK}\s]*(?:[^\W\d]|[°%])?[\w/^²°]{0,6}")
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # a comma may be a decimal mark, so it comes after the others
 _LOOKED_AT_LINES = 400
 _CHUNK_ROWS = 20_000
@@ -26,7 +27,7 @@ class Table:
     rows: list[str]
     separator: str
     is_cut_off: bool  # a last row that was shorter than the one before has been left out
-    _parsed: dict[int, Floats] = field(default_factory=dict, repr=False)
+    _parsed: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def width(self) -> int:
@@ -70,7 +71,7 @@ def find_table(text: str, name: str) -> Table | None:
     if text.count("\n") > MOST_SAMPLES:
         raise TrueTakeError(f"{name} has more than {MOST_SAMPLES:,} rows: split the recording.")
     lines = [line for line in text.split("\n") if line.strip(' \t;,|"')]
-    if any(len(line) > 40 * MOST_COLUMNS for line in lines[:_LOOKED_AT_LINES]):
+    if any(_is_too_wide(line) for line in lines[:_LOOKED_AT_LINES]):
         raise TrueTakeError(f"{name} has more than {MOST_COLUMNS} columns: export fewer sensors to a file.")
     for separator in _SEPARATORS:
         cells = [_split(line, separator) for line in lines[:_LOOKED_AT_LINES]]
@@ -83,7 +84,34 @@ def find_table(text: str, name: str) -> Table | None:
             rows = lines[first:]
             is_cut_off = len(rows) > 1 and len(_split(rows[-1], separator)) < len(_split(rows[-2], separator))
             return Table(cells[:first], rows[:-1] if is_cut_off else rows, separator, is_cut_off)
+    _check_plain(lines[:_LOOKED_AT_LINES], name)
     return None
+
+
+def decorated_number(cells: Iterable[str]) -> str | None:
+    """The first cell that is a number but for a thousands separator or a unit."""
+    return next((cell for cell in cells if _DECORATED.fullmatch(cell) and math.isinf(_number(cell))), None)
+
+
+def not_plain(cell: str, name: str) -> TrueTakeError:
+    """The refusal of a file for such a cell."""
+    return TrueTakeError(
+        f"{name} has numbers such as '{cell}': save them as plain numbers, with no thousands separators or units."
+    )
+
+
+def _check_plain(lines: list[str], name: str) -> None:
+    for separator in _SEPARATORS[:-1]:
+        rows = [_split(line, separator) for line in lines]
+        cells = [cell for row in rows if len(row) > 2 and (cell := decorated_number(row))]
+        if len(cells) > max(len(rows) / 2, 2):
+            raise not_plain(cells[0], name)
+
+
+def _is_too_wide(line: str) -> bool:
+    """Decimal commas are not counted where another separator is used."""
+    counts = [*(line.count(each) for each in _SEPARATORS[:-1]), len(line.split()) - 1]
+    return len(line) > 400 * MOST_COLUMNS or next((count for count in counts if count > 2), 0) >= MOST_COLUMNS
 
 
 def _is_data(cells: list[str], least_share: float = 0.6) -> bool:

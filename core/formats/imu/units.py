@@ -20,9 +20,10 @@ _SPELLINGS = {
     **dict.fromkeys(("msec", "millis", "millisec", "milliseconds"), "ms"),
     **dict.fromkeys(("μs", "usec", "micros", "microsec", "microseconds"), "us"),
     **dict.fromkeys(("nanos", "nanoseconds"), "ns"),
-    **dict.fromkeys(("m/s/s", "ms2", "ms-2", "mps2", "m/sec2"), "m/s2"),
+    **dict.fromkeys(("m/s/s", "ms2", "ms-2", "mps2", "m/sec2", "m/s-2"), "m/s2"),
     **dict.fromkeys(("rads", "rad/sec", "radians/s", "rads-1"), "rad/s"),
     **dict.fromkeys(("°/s", "o/s", "dps", "degs", "deg/sec", "°/sec", "degrees/s", "degrees/sec"), "deg/s"),
+    **dict.fromkeys(("millig", "milli-g"), "mg"),
     "mm/s/s": "mm/s2",
     "mdps": "mdeg/s",
 }
@@ -61,6 +62,12 @@ def inferred_acc_unit(values: Floats, rate_hz: float) -> tuple[str, float] | Non
     misses = {name: abs(np.log(max(gravity, 1e-30) * size / GRAVITY_M_S2)) for name, size in units.items()}
     best = min(misses, key=misses.__getitem__)
     return (best, units[best]) if misses[best] < np.log(tolerance) else None
+
+
+def is_plainly_gravity(values: Floats) -> bool:
+    """Whether (samples, 3) readings with no label are mostly of gravity's length, in g or in m/s²."""
+    sizes = np.linalg.norm(values[(np.abs(values) < 1e9).all(axis=1)], axis=1)
+    return any(np.sum(np.abs(sizes / gravity - 1) < 0.1) > 0.3 * len(values) for gravity in (1.0, GRAVITY_M_S2))
 
 
 def inferred_gyro_unit(values: Floats) -> tuple[str, float] | None:

@@ -145,3 +145,19 @@ def test_strides_that_are_alike_are_not_taken_for_clipping():
     acc[:, 2] += 9.8 + 80 * np.exp(-(((times_s % 1 - 0.5) / 0.004) ** 2))
     assert not clipped_acc(acc).any()
     assert clipped_acc(np.minimum(acc, 50)).sum() == 30
+
+
+@pytest.mark.parametrize("part", ["pelvis", "chest", "hand.L"])
+@pytest.mark.parametrize(
+    ("acc", "gyro", "said"), [(-1, 1, "opposite sign"), (1, 180 / np.pi, "deg/s"), (-1, np.pi / 180, "rad/s")]
+)
+def test_the_take_corrects_a_sign_or_an_inferred_unit(part, acc, gyro, said):
+    sensor = worn(part).sensor
+    log = sensor.log
+    odd = with_log(sensor, acc_m_s2=acc * log.acc_m_s2, gyro_rad_s=gyro * log.gyro_rad_s, is_gyro_unit_inferred=True)
+    (placed,) = place(odd)
+    assert np.allclose(placed.trace.log.acc_m_s2, log.acc_m_s2) and np.allclose(
+        placed.trace.log.gyro_rad_s, log.gyro_rad_s
+    )
+    assert any(said in note for note in placed.notes)
+    assert wearers(take(), parts(), [odd.log]) == [parts()[part]]
