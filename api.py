@@ -41,7 +41,7 @@ def load(
     path: str | Path,
     *,
     unit: str | float | None = None,
-    up: str = "y",
+    up: str = "auto",
     take: str | None = None,
     rig: str | None = None,
     parts: Mapping[str, str] | None = None,

@@ -57,7 +57,7 @@ def load_rig(options: Namespace) -> Any:
     from ..scene.tissue.simulating import give_body
 
     armature = load_take(
-        options.take, options.unit, options.rig, options.up or "y", options.take_name, may_be_still=True
+        options.take, options.unit, options.rig, options.up or "auto", options.take_name, may_be_still=True
     )
     if options.take_name is not None and (clip := assigned_clip(armature)) is not None:
         armature.truetake.drive.base = clip.action

@@ -32,7 +32,7 @@ def run(options: Namespace) -> None:
         from ..scene.live.sharing import Following
 
         armature = load_take(
-            options.take, options.unit, options.rig, options.up or "y", options.take_name, may_be_still=True
+            options.take, options.unit, options.rig, options.up or "auto", options.take_name, may_be_still=True
         )
         scene, poses, heard = bpy.context.scene, list[tuple[Floats, Floats]](), [0]
         for name, value in (given_settings(options, FollowSettings) | {"leader": options.name}).items():

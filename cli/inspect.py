@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..core.conventions import TAKE_SUFFIXES
-from ..core.formats.bvh import read_bvh
 from ..core.formats.imu.recording import Recording
 from ..core.formats.logs import read_recordings
 from ..core.formats.mvnx import read_mvnx
-from ..core.motion.parts import Parts, find_parts
+from ..core.motion.parts import Parts, find_parts, misnamed
 from ..core.motion.skeleton import CARRIER, Skeleton
-from ..core.motion.units import find_unit
+from ..core.motion.units import UNKNOWN
+from ..core.take import read_take
 from ..headless import blender
 from .layouts import chosen_layout
 from .outputs import say
@@ -39,10 +39,10 @@ def run(options: Namespace) -> None:
 
 
 def _bvh_facts(path: Path) -> Facts:
-    motion = read_bvh(path, may_have_gaps=True)
-    parts = find_parts(motion.skeleton)
-    unit = find_unit(motion.skeleton, parts)
-    return _take_facts(motion.skeleton, parts, motion.rate_hz, len(motion.quats), str(unit) if unit else None)
+    take = read_take(path)
+    unit, count = None if take.unit.origin == UNKNOWN else str(take.unit), len(take.motion.quats)
+    facts = _take_facts(take.motion.skeleton, take.parts, take.motion.rate_hz, count + bool(take.reference_pose), unit)
+    return facts | {"up": take.config.up}
 
 
 def _mvnx_facts(path: Path) -> Facts:
@@ -78,6 +78,7 @@ def _take_facts(skeleton: Skeleton, parts: Parts, rate_hz: float, count: int, un
         "unit": unit,
         "bones": [name for name in skeleton.names if name != CARRIER],
         "parts": {part: skeleton.names[joint] for part, joint in parts.items()},
+        "notes": misnamed(skeleton, parts),
     }
 
 
@@ -101,6 +102,8 @@ def _in_words(facts: Facts) -> str:
         lines = [
             f"A take of {facts['duration_s']:.2f} s at {facts['fps']:g} fps, with {len(facts['bones'])} bones",
             f"Unit: {facts['unit'] or 'unknown, so give --unit'}",
+            *["Z is up in this file"] * (facts.get("up") == "z"),
+            *facts["notes"],
         ]
         if facts.get("takes"):
             lines.append(f"Takes, for --take: {', '.join(facts['takes'])}")

@@ -26,6 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except TrueTakeError as error:
         print(f"truetake: {error}", file=sys.stderr)
         return _FAILED
+    except BrokenPipeError:  # whoever reads the output has had enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _FAILED
     except KeyboardInterrupt:
         print("truetake: Stopped.", file=sys.stderr)
         return _INTERRUPTED

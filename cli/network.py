@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ..core.errors import TrueTakeError
+from ..core.live.clock import clock_s
 from ..core.live.udp import Address, Inbox, check_reach, drops_text
 
 
@@ -23,18 +24,18 @@ def check_allowed(addresses: Sequence[Address]) -> None:
 
 
 def wait_until(due_s: float) -> None:
-    time.sleep(max(due_s - time.monotonic(), 0.0))
+    time.sleep(max(due_s - clock_s(), 0.0))
 
 
 def listen(options: Namespace, inbox: Inbox, step_s: float, poll: Callable[[float], float | None]) -> None:
     """Until the duration is over, all is silent, or Ctrl+C. `poll` takes the time and says when it last heard."""
     tell(f"Listening on {inbox.address}")
-    opened_s = due_s = time.monotonic()
+    opened_s = due_s = clock_s()
     first_s = None
     with _interruptions() as interrupted:
         while not interrupted:
             wait_until(due_s := due_s + step_s)
-            if (heard_s := poll(now_s := time.monotonic())) is None:
+            if (heard_s := poll(now_s := clock_s())) is None:
                 if now_s - opened_s > options.wait:
                     break
                 continue

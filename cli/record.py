@@ -3,6 +3,7 @@
 from argparse import Namespace
 from contextlib import closing
 from math import ceil, inf
+from typing import Any
 
 from ..core.drive.mounting import STILL_S
 from ..core.drive.settings import DriveSettings
@@ -34,7 +35,7 @@ def run(options: Namespace) -> None:
         import bpy
 
         from ..scene.drive.driving import stand
-        from ..scene.live.recording import drive_from_recording, keep_recording
+        from ..scene.live.suits import Suited
 
         standing = stand(armature := load_rig(options), bpy.context.scene)
         skeleton, parts = standing.rig.skeleton, standing.parts
@@ -42,19 +43,36 @@ def run(options: Namespace) -> None:
         for name, value in given_settings(options, DriveSettings).items():
             setattr(armature.truetake.drive, name, value)
         with closing(Inbox(address)) as inbox:
-            streams = _recorded(options, inbox, settings.axes, still_s)
-        joints = chosen | {name: named_joint(skeleton, parts, name) for name in streams.by_name if name not in chosen}
-        firsts = {joint: name for name, joint in reversed(joints.items()) if joint is not None}
-        bones = {name: skeleton.names[joint] for joint, name in firsts.items()}
-        try:
-            still = still_at(streams, _start_s(streams) + still_s)
-            report = finish(drive_from_recording(standing, keep_recording(armature, streams, -inf, still, bones)))
-            save_driven(options, armature, report)
-        except BaseException:
-            keep_recording(armature, streams, -inf, None, bones)
-            _rescue(options)
-            raise
+            streams = Streams(settings.axes, inbox.drops, options.osc)
+            wants_body = settings.prefer == "body" and not chosen
+            _record(options, inbox, streams, still_s, wants_body=wants_body)
+        if wants_body and streams.body.is_heard:
+            report = Suited(armature, standing.scene).keep(armature, standing.scene, streams.body)
+            try:
+                save_driven(options, armature, report)
+            except BaseException:
+                _rescue(options)
+                raise
+        else:
+            _solve(options, standing, streams, chosen, still_s)
     say(f"Wrote {', '.join(map(str, outputs))}")
+
+
+def _solve(options: Namespace, standing: Any, streams: Streams, chosen: dict[str, int], still_s: float) -> None:
+    from ..scene.live.recording import drive_from_recording, keep_recording
+
+    armature, skeleton, parts = standing.armature, standing.rig.skeleton, standing.parts
+    joints = chosen | {name: named_joint(skeleton, parts, name) for name in streams.by_name if name not in chosen}
+    firsts = {joint: name for name, joint in reversed(joints.items()) if joint is not None}
+    bones = {name: skeleton.names[joint] for joint, name in firsts.items()}
+    try:
+        still = still_at(streams, _start_s(streams) + still_s)
+        report = finish(drive_from_recording(standing, keep_recording(armature, streams, -inf, still, bones)))
+        save_driven(options, armature, report)
+    except BaseException:
+        keep_recording(armature, streams, -inf, None, bones)
+        _rescue(options)
+        raise
 
 
 def _part_and_name(text: str) -> tuple[str, str]:
@@ -68,9 +86,10 @@ def _start_s(streams: Streams) -> float:
     return min(each.rows[0] for each in streams.by_name.values())
 
 
-def _recorded(options: Namespace, inbox: Inbox, axes: str, still_s: float) -> Streams:
-    streams, told = Streams(axes, inbox.drops), dict[str, str]()
-    streams.recorded = 0
+def _record(options: Namespace, inbox: Inbox, streams: Streams, still_s: float, *, wants_body: bool) -> None:
+    streams.recorded, told = 0, dict[str, str]()
+    if wants_body:
+        streams.body.record()
 
     def tell_news(about: str, line: str) -> None:
         if told.get(about) != line:
@@ -79,6 +98,12 @@ def _recorded(options: Namespace, inbox: Inbox, axes: str, still_s: float) -> St
 
     def poll(now_s: float) -> float | None:
         streams.receive(inbox.poll(), now_s)
+        if wants_body and streams.body.is_heard:
+            tell_news("", "Recording a whole body")
+            streams.recorded = None  # its trackers are not needed
+            return streams.body.heard_s
+        for address in streams.unknown:
+            tell_news(address, f"{address} is not understood: if it carries a quaternion, map it with --osc")
         if not streams.by_name:
             return None
         for name, each in streams.by_name.items():
@@ -90,7 +115,6 @@ def _recorded(options: Namespace, inbox: Inbox, axes: str, still_s: float) -> St
         return max(each.heard_s for each in streams.by_name.values())
 
     listen(options, inbox, _POLL_S, poll)
-    return streams
 
 
 def _rescue(options: Namespace) -> None:

@@ -1,6 +1,5 @@
 """`truetake replay`."""
 
-import time
 from argparse import Namespace
 from contextlib import closing
 from itertools import count
@@ -8,6 +7,7 @@ from itertools import count
 from ..core.drive.attitude import attitude_of, on_one_clock
 from ..core.errors import TrueTakeError
 from ..core.formats.logs import read_recording, read_recordings
+from ..core.live.clock import clock_s
 from ..core.live.packets import LONGEST_NAME, is_name
 from ..core.live.replay import timed_packets
 from ..core.live.udp import Outbox, drops_text
@@ -32,7 +32,7 @@ def run(options: Namespace) -> None:
     for line in (*notes, f"Sending {', '.join(names)} for {lap_s:.1f} s to {', '.join(map(str, options.to))}"):
         tell(line)
     with closing(Outbox(options.to)) as outbox:
-        start_s = time.monotonic()
+        start_s = clock_s()
         for lap in count() if options.loop else [0]:
             for due_s, packet in timed_packets(dict(zip(names, attitudes, strict=True)), options.format, lap * lap_s):
                 wait_until(start_s + (lap * lap_s + due_s) / options.speed)

@@ -1,9 +1,9 @@
 """`truetake send`."""
 
-import time
 from argparse import Namespace
 from itertools import count
 
+from ..core.live.clock import clock_s
 from ..core.live.settings import SendSettings
 from ..core.live.udp import drops_text
 from ..headless import blender
@@ -23,12 +23,12 @@ def run(options: Namespace) -> None:
         from ..scene.live.sharing import Sending
         from ..scene.take.reading import scene_fps
 
-        armature = load_take(options.take, options.unit, options.rig, options.up or "y", options.take_name)
+        armature = load_take(options.take, options.unit, options.rig, options.up or "auto", options.take_name)
         scene, live = bpy.context.scene, armature.truetake.live
         for name, value in (given_settings(options, SendSettings) | {"sender": options.name or live.sender}).items():
             setattr(live, name, value)
         step, frames = TICK_S * options.speed * scene_fps(scene), max(scene.frame_end - scene.frame_start, 1)
-        session, start_s = Sending(armature, scene, options.to), time.monotonic()
+        session, start_s = Sending(armature, scene, options.to), clock_s()
         tell(f"Sending {live.sender or armature.name} to {', '.join(map(str, options.to))}")
         try:
             for tick in count() if options.loop else range(round(frames / step + _REST_S / TICK_S)):

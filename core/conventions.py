@@ -2,14 +2,14 @@
 
 from .errors import TrueTakeError
 
-TAKE_SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf", ".mvnx", ".blend")
+TAKE_SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf", ".vrma", ".mvnx", ".blend")
 EXPORT_SUFFIXES = (".fbx", ".bvh", ".glb", ".gltf", ".abc")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".sto")
 LOG_SUFFIXES = (*TABLE_SUFFIXES, ".zip", ".mvnx")
 CONTACT_SPEED_M_S = 0.35  # a planted foot is slower, unless the user says otherwise
 MOST_SAMPLES = 50_000_000  # of one sensor, and frames of a take
 CHECK_VERDICTS = ("unreadable", "needs an animator", "can be mended", "not fully checked", "sound")  # worst first
-UP_AXES = ("y", "z")
+UP_AXES = ("y", "z", "auto")
 UNITS_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 _PAIRED_PARTS = ("upper_arm", "forearm", "hand", "thigh", "shin", "foot")
 PARTS = ("pelvis", "chest", "head", *(f"{part}.{side}" for side in "LR" for part in _PAIRED_PARTS))

@@ -18,7 +18,7 @@ from .executor import SERIAL, Executor
 from .faults import EASE_S
 from .impact.detection import ImpactEdit
 from .motion.motion import Motion
-from .motion.parts import Parts
+from .motion.parts import Parts, misnamed
 from .outcomes import Diagnosis, FindingOutcome, is_rejected, outcomes_of, worsened
 from .progress import Work, stage
 from .safeguards import eased_back, with_seam_closed, with_supports_kept
@@ -111,7 +111,7 @@ class Correction:
             else []
         )
         said = (line for each in self.treatments.values() for line in (*each.notes, each.obstacle) if line)
-        return list(dict.fromkeys([*skipped, *said]))
+        return list(dict.fromkeys([*misnamed(self.job.motion.skeleton, self.take.parts), *skipped, *said]))
 
     def details(self, step: str) -> Any:
         """What that step keeps for the report and the review, or None if it did not run."""

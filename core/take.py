@@ -21,6 +21,7 @@ from .motion.reference import LOOKED_AT_FRAMES, starts_with_reference_pose
 from .motion.rotations import IDENTITY
 from .motion.skeleton import CARRIER, Skeleton
 from .motion.units import AS_GIVEN, UNKNOWN, Unit, find_unit, scaled
+from .motion.upright import is_z_up
 
 ARRAY_SUFFIXES = (".bvh", ".mvnx")
 _GUESSED_UNIT_M = 0.01
@@ -57,19 +58,27 @@ class Take:
         return replace(self, motion=scaled(self.motion, factor), reference_pose=pose, unit=unit)
 
 
-def read_take(path: Path, unit_m: float | None = None, up: str = "y", parts: Mapping[str, str] | None = None) -> Take:
+def read_take(
+    path: Path, unit_m: float | None = None, up: str = "auto", parts: Mapping[str, str] | None = None
+) -> Take:
     """A BVH or MVNX take, from frame 1 on. Where nothing tells its unit, that is guessed and marked unknown."""
     is_bvh = path.suffix.lower() == ".bvh"
-    motion = _carried(read_bvh(path, up, may_have_gaps=True) if is_bvh else read_mvnx(path).motion())
+    motion = _carried(
+        read_bvh(path, "z" if up == "z" else "y", may_have_gaps=True) if is_bvh else read_mvnx(path).motion()
+    )
     motion, missing = with_gaps_held(motion)
     found = find_parts(motion.skeleton, parts)
+    if up == "auto" and is_bvh and is_z_up(motion, found):
+        return read_take(path, unit_m, "z", parts)
     own = find_unit(motion.skeleton, found) or Unit(_GUESSED_UNIT_M, UNKNOWN) if is_bvh else Unit(1.0, "the file's")
     unit = own if unit_m is None else Unit(unit_m, AS_GIVEN)
     motion, first = scaled(motion, unit.length_m), int(starts_with_reference_pose(motion.quats[:LOOKED_AT_FRAMES]))
     pose, timeline = excerpt(motion, slice(1)) if first else None, Timeline(1.0 + first, motion.rate_hz)
     motion, missing = excerpt(motion, slice(first, None)), missing if missing is None else missing[first:]
     missing = missing if missing is not None and missing.any() else None
-    return Take(path.stem, motion, found, unit, timeline, pose, Config(up=up), path=path, missing=missing)
+    return Take(
+        path.stem, motion, found, unit, timeline, pose, Config(up="z" if up == "z" else "y"), path=path, missing=missing
+    )
 
 
 def _carried(motion: Motion) -> Motion:

@@ -6,7 +6,7 @@ import bpy
 from bpy.props import EnumProperty
 
 from ..core.live.udp import Address, parse_host, parse_targets
-from ..core.progress import Work
+from ..core.progress import Progress, Work
 from ..scene.live import sessions as live
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
@@ -41,6 +41,12 @@ def _needs_no_recording(context: bpy.types.Context) -> str:
     return "" if _needs_recording(context) else "Finish the recording first"
 
 
+def _kept_body(session: Any, rig: bpy.types.Object) -> Work[dict[str, Any]]:
+    yield Progress(0.0, "Keying")
+    session.restore(rig)
+    return dict(session.keep_body(rig))
+
+
 class _SessionOperator(Operator):
     bl_options: set[str] = set()  # a session is no part of the file, so there is nothing to undo
 
@@ -55,6 +61,18 @@ class TRUETAKE_OT_listen(_SessionOperator):
         from ..scene.live.sensors import Listening
 
         live.start(rig := active_rig(context), Listening(rig, context.scene))
+
+
+class TRUETAKE_OT_listen_vmc(_SessionOperator):
+    """Receive a whole body from SlimeVR, Rebocap or any other program that sends the VMC protocol"""
+
+    bl_idname, bl_label = "truetake.listen_vmc", "Listen to a Suit (VMC)"
+    needs = (needs_rig, _needs_free_rig)
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..scene.live.sensors import Listening
+
+        live.start(rig := active_rig(context), Listening(rig, context.scene, stored(context).live.vmc_port))
 
 
 class TRUETAKE_OT_calibrate_live(_SessionOperator):
@@ -99,6 +117,8 @@ class TRUETAKE_OT_finish_recording(LongOperator):
         from ..scene.live.recording import drive_from_recording
 
         rig, session = active_rig(context), _session(context)
+        if session.suited is not None:
+            return verdict_of(_kept_body(session, rig))
         kept = session.keep(rig)
         session.restore(rig)  # or the live pose would be taken for the one that was set
         return verdict_of(drive_from_recording(stand(rig, context.scene), kept))
@@ -145,6 +165,7 @@ class TRUETAKE_OT_stop_live(Operator):
 
 CLASSES = (
     TRUETAKE_OT_listen,
+    TRUETAKE_OT_listen_vmc,
     TRUETAKE_OT_calibrate_live,
     TRUETAKE_OT_refine_live,
     TRUETAKE_OT_record,

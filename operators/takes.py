@@ -17,11 +17,12 @@ from .base import FileOperator, Operator, needs_object_mode, needs_rig, needs_se
     up=EnumProperty(
         name="BVH Up",
         description="The axis that points up in a BVH file",
-        items=[(axis, axis.upper(), "") for axis in UP_AXES],
+        items=[(axis, "Automatic" if axis == "auto" else axis.upper(), "") for axis in UP_AXES],
+        default="auto",
     ),
 )
 class TRUETAKE_OT_import_take(FileOperator):
-    """Import a take from BVH, FBX, glTF, MVNX or .blend, in metres"""
+    """Import a take from BVH, FBX, glTF, VRMA, MVNX or .blend, in metres"""
 
     bl_idname, bl_label = "truetake.import_take", "Import Take"
     takes_drops = True

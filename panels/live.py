@@ -1,12 +1,12 @@
 """Live sensors, and poses sent to other Blenders."""
 
-import time
 from math import ceil
 from typing import Any
 
 import blf
 import bpy
 
+from ..core.live.clock import clock_s
 from ..core.live.udp import Inbox, drops_text
 from ..scene.live.sessions import session_of, sessions
 from .base import RigPanel, paragraph, progress_instead
@@ -15,7 +15,7 @@ from .base import RigPanel, paragraph, progress_instead
 def _countdown(session: Any) -> str:
     if session.calibrates_at_s is None:
         return ""
-    left_s = session.calibrates_at_s - time.monotonic()
+    left_s = session.calibrates_at_s - clock_s()
     return f"Calibrating in {ceil(left_s)}" if left_s > 0 else "Hold still"
 
 
@@ -54,21 +54,31 @@ class TRUETAKE_PT_live(RigPanel):
         layout, live = self.layout, stored.live
         paragraph(layout, context, live.problem, "ERROR")
         if (session := session_of(rig, "listen")) is None:
-            for name in ("host", "port", "axes"):
+            for name in ("host", "vmc_port", "prefer"):
+                layout.prop(live, name)
+            layout.operator("truetake.listen_vmc", icon="PLAY")
+            layout.separator()
+            for name in ("port", "axes", "routes"):
                 layout.prop(live, name)
             layout.operator("truetake.listen", icon="PLAY")
             return
         layout.use_property_split = False
         _running(layout, context, session.inbox, "listen")
-        self._sensors(context, rig, session)
-        layout.prop(live, "countdown_s")
-        row = layout.row(align=True)
-        row.operator("truetake.calibrate_live", text=_countdown(session) or "Calibrate")
-        row.operator("truetake.refine_live", text="Refine")
+        if session.suited is not None:
+            body = session.streams.body
+            quiet_s = clock_s() - body.heard_s
+            text = f"A body of {len(body.joints - {0})} bones" + f", silent {quiet_s:.0f} s" * (quiet_s > 1)
+            layout.label(text=text, icon="ARMATURE_DATA")
+        else:
+            self._sensors(context, rig, session)
+            layout.prop(live, "countdown_s")
+            row = layout.row(align=True)
+            row.operator("truetake.calibrate_live", text=_countdown(session) or "Calibrate")
+            row.operator("truetake.refine_live", text="Refine")
         row = layout.row()
         row.scale_y = 1.5
         if session.recording_since_s is not None:
-            row.alert, text = True, f"Finish Recording ({time.monotonic() - session.recording_since_s:.0f} s)"
+            row.alert, text = True, f"Finish Recording ({clock_s() - session.recording_since_s:.0f} s)"
             row.operator("truetake.finish_recording", text=text, icon="SNAP_FACE")
         elif not progress_instead(row, context):
             row.operator("truetake.record", icon="REC")
@@ -78,9 +88,12 @@ class TRUETAKE_PT_live(RigPanel):
             paragraph(layout, context, note, "INFO")
 
     def _sensors(self, context: bpy.types.Context, rig: bpy.types.Object, session: Any) -> None:
-        now_s, column = time.monotonic(), self.layout.column(align=True)
+        now_s, column = clock_s(), self.layout.column(align=True)
         if not session.streams.by_name:
             paragraph(column, context, "Waiting for sensors. With none at hand, try `truetake replay`.", "TIME")
+        if session.streams.unknown:
+            text = f"Not understood: {', '.join(session.streams.unknown)}. Stop, and map them under OSC Addresses."
+            paragraph(column, context, text, "INFO")
         for sensor in rig.truetake.live.sensors:
             if (stream := session.streams.by_name.get(sensor.name)) is None:
                 continue
@@ -125,7 +138,7 @@ class TRUETAKE_PT_live_sharing(RigPanel):
         if following.leader not in following.remotes.by_name:
             paragraph(layout, context, f"Waiting for {following.leader or 'a sender'}.", "TIME")
         for name, remote in following.remotes.by_name.items():
-            quiet_s, is_own = time.monotonic() - remote.heard_s, name == following.leader
+            quiet_s, is_own = clock_s() - remote.heard_s, name == following.leader
             text = name + f", {len(following.rows)} bones match" * is_own + f", silent {quiet_s:.0f} s" * (quiet_s > 1)
             layout.label(text=text, icon="RADIOBUT_ON" if is_own else "RADIOBUT_OFF", translate=False)
 

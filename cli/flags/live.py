@@ -6,6 +6,7 @@ from pathlib import Path
 from ...core.conventions import TAKE_SUFFIXES
 from ...core.drive.settings import DriveSettings
 from ...core.live import settings
+from ...core.live.addresses import parse_routes
 from ...core.live.udp import parse_host, parse_port, parse_targets
 from ...core.setting import Setting
 from .shared import (
@@ -34,12 +35,16 @@ def add_commands(commands: Commands) -> None:
     _add_sending(replay, settings.SENSOR_PORT)
     add_log_flags(replay)
 
-    record = _add_rig_command(commands, "record", "RIG -o OUT", "make a take from live sensors")
+    record = _add_rig_command(commands, "record", "RIG -o OUT", "make a take from a suit or live sensors")
     add = record.add_argument
     _add_listening(record, settings.SENSOR_PORT)
     add(
         "--sensor", action="append", default=[], metavar="PART=NAME", help="where a sensor is, if its name does not say"
     )
+    text = f"listen on VMC's port, {settings.VMC_PORT}, as SlimeVR and Rebocap send to it"
+    add("--vmc", action="store_const", dest="port", const=settings.VMC_PORT, help=text)
+    text = "another app's OSC address that carries a quaternion, as in /gyrosc/quat=pelvis:wxyz"
+    add("--osc", type=checked(parse_routes), action="extend", default=[], metavar="ADDRESS=SENSOR[:ORDER]", help=text)
     add_settings(record, settings.ListenSettings)
     add_settings(record, DriveSettings)
     add_body_flags(record)

@@ -49,7 +49,7 @@ def add_rig_flags(command: argparse.ArgumentParser) -> None:
         metavar="m|cm|mm|in|NUMBER",
         help="the file's unit of length, or its size in metres",
     )
-    add("--up", choices=UP_AXES, help="the axis that points up in a BVH (default: y)")
+    add("--up", choices=UP_AXES, help="the axis that points up in a BVH (default: found from the figure)")
     add("--take", dest="take_name", metavar="NAME", help="which take, in a file with several")
     add("--rig", metavar="NAME", help="which armature, in a .blend with several")
 

@@ -60,7 +60,7 @@ class Config:
     scopes: dict[str, StepConfig] = field(default_factory=dict)
     joint_edits: tuple[JointEdit, ...] = ()
     contacts: tuple[ContactEdit, ...] = ()
-    up: str = "y"
+    up: str = "auto"
     tissue: dict[str, Any] | None = None  # its settings, if it is to be simulated
     findings: tuple[FindingEdit, ...] = ()
 
@@ -110,7 +110,7 @@ def read_config(path: Path) -> Config:
 def parse_config(table: dict[str, Any], folder: Path) -> Config:
     """The config in a TOML table, checked. Its paths are relative to `folder`."""
     check_keys(table, CONFIG_KEYS)
-    check_keys({(up := typed(table, "up", str, "y").lower()): None}, UP_AXES)
+    check_keys({(up := typed(table, "up", str, "auto").lower()): None}, UP_AXES)
     parts = flattened(typed(table, "parts", dict, {}))
     check_keys(parts, PARTS)
     return Config(

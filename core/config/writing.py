@@ -17,7 +17,7 @@ def config_text(config: Config, comment: str = "") -> str:
     """The config as TOML, without the sensors' logs and layouts."""
     table = {
         "unit": config.unit_m,
-        "up": None if config.up == "y" else config.up,
+        "up": None if config.up in ("y", "auto") else config.up,
         "steps": config.steps,
         **config.settings,
         "limit_table": config.limit_table and _limit_table(config.limit_table),

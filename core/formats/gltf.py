@@ -20,9 +20,8 @@ class Gltf:
     @classmethod
     def read(cls, path: Path) -> "Gltf":
         """A .glb."""
-        packed, start = path.read_bytes(), _HEADER.size + _CHUNK.size
-        size, _ = _CHUNK.unpack_from(packed, _HEADER.size)
-        return cls(json.loads(packed[start : start + size]), bytearray(packed[start + size + _CHUNK.size :]))
+        text, data = glb_chunks(path.read_bytes())
+        return cls(json.loads(text), bytearray(data))
 
     def write(self, path: Path) -> None:
         """As a .glb, or as a .gltf with its data inside."""
@@ -31,10 +30,7 @@ class Gltf:
             uri = "data:application/octet-stream;base64," + base64.b64encode(self.data).decode()
             path.write_text(json.dumps(self.document | {"buffers": [buffer | {"uri": uri}]}), encoding="utf-8")
             return
-        text = json.dumps(self.document | {"buffers": [buffer]}, separators=(",", ":")).encode()
-        text += b" " * (-len(text) % 4)
-        chunks = _CHUNK.pack(len(text), b"JSON") + text + _CHUNK.pack(len(self.data), b"BIN\0") + self.data
-        path.write_bytes(_HEADER.pack(b"glTF", 2, _HEADER.size + len(chunks)) + chunks)
+        path.write_bytes(pack_glb(self.document | {"buffers": [buffer]}, bytes(self.data)))
 
     def name_clip(self, name: str, time_factor: float) -> None:
         """Names its animation, and multiplies that one's times."""
@@ -66,6 +62,21 @@ class Gltf:
                     self.data += other.data[(start := view.get("byteOffset", 0)) : start + view["byteLength"]]
                 sampler[key] = moved[sampler[key]]
             self.document.setdefault("animations", []).append(animation)
+
+
+def glb_chunks(packed: bytes) -> tuple[bytes, bytes]:
+    """The JSON and the binary data of a .glb."""
+    start = _HEADER.size + _CHUNK.size
+    size = int.from_bytes(packed[_HEADER.size : _HEADER.size + 4], "little")
+    return packed[start : start + size], packed[start + size + _CHUNK.size :]
+
+
+def pack_glb(document: dict[str, Any], data: bytes) -> bytes:
+    """The bytes of a .glb."""
+    text = json.dumps(document, separators=(",", ":")).encode()
+    text += b" " * (-len(text) % 4)
+    chunks = _CHUNK.pack(len(text), b"JSON") + text + (_CHUNK.pack(len(data), b"BIN\0") + data if data else b"")
+    return _HEADER.pack(b"glTF", 2, _HEADER.size + len(chunks)) + chunks
 
 
 def unpack_glb(binary: Path, text: Path) -> None:

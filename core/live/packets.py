@@ -1,10 +1,11 @@
 """Sensors' samples to and from packets: OSC, VMC's trackers, or lines of text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import hypot
 from typing import Any, NamedTuple
 
 from . import osc
+from .addresses import Route, route_of
 from .udp import MalformedError
 
 LONGEST_NAME = 63  # as a bone's
@@ -20,13 +21,22 @@ class Sample(NamedTuple):
     axes: str = ""  # where the format fixes them
 
 
+def is_osc(packet: bytes) -> bool:
+    return packet.startswith((b"/", osc.BUNDLE))
+
+
 def read_samples(packet: bytes) -> list[Sample]:
     """All or nothing. OSC messages about other things are passed over."""
-    if not packet.startswith((b"/", osc.BUNDLE)):
-        return _from_text(packet)
+    return samples_in(osc.messages(packet)) if is_osc(packet) else _from_text(packet)
+
+
+def samples_in(messages: Iterable[osc.Message], routes: Sequence[Route] = ()) -> list[Sample]:
+    """The sensors' samples among these messages, at TrueTake's addresses, VMC's trackers' and the user's own."""
     samples = []
-    for address, time_s, body in osc.messages(packet):
-        if address.startswith(_PREFIX) and address.endswith(_SUFFIX):
+    for address, time_s, body in messages:
+        if routes and (route := route_of(address, routes)):
+            samples.append(_checked(route.sensor, time_s, route.quat(osc.arguments(body))))
+        elif address.startswith(_PREFIX) and address.endswith(_SUFFIX):
             samples.append(_checked(address[len(_PREFIX) : -len(_SUFFIX)], time_s, osc.arguments(body)))
         elif address in _VMC:
             if len(values := osc.arguments(body)) < 8 or not isinstance(values[0], str):
@@ -53,7 +63,7 @@ def is_name(text: str) -> bool:
 
 def _from_text(packet: bytes) -> list[Sample]:
     try:
-        rows = [line.split(",") for line in packet.decode().splitlines() if line.strip()]
+        rows = [line.split(",") for line in packet.rstrip(b"\0").decode().splitlines() if line.strip()]
         return [_checked(name.strip(), float(time), [*map(float, rest)]) for name, time, *rest in rows]
     except ValueError as error:
         raise MalformedError("no name, time and quaternion") from error

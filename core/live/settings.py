@@ -6,10 +6,11 @@ from ..drive.settings import AXES
 from ..setting import Checked, setting
 
 LOOPBACK = "127.0.0.1"
-SENSOR_PORT, POSE_PORT = 9870, 9871
+SENSOR_PORT, POSE_PORT, VMC_PORT = 9870, 9871, 39539
 HOST_HELP = f"The address to listen on: {LOOPBACK} for this computer only, 0.0.0.0 for anyone on its networks"
 PORT_HELP = "The UDP port to listen on. 0 takes any that is free"
 TARGETS_HELP = "Where to send to, as ADDRESS:PORT, with commas between several"
+ROUTES_HELP = "Other apps' OSC addresses that carry a quaternion, as in /gyrosc/quat=pelvis:wxyz, with commas between"
 NAME_HELP = "What the followers know this rig as. If none is given, its own name"
 LEADER_HELP = "The sender to follow. If none is given, the first that no other rig follows"
 
@@ -25,6 +26,16 @@ class ListenSettings(Checked):
     )
     countdown_s: float = setting(
         3.0, "Countdown (s)", "The time to get into the calibration pose", "--countdown", limits=(0.0, 60.0)
+    )
+    prefer: str = setting(
+        "body",
+        "From VMC",
+        "What to use of a program that sends both a body and its trackers",
+        "--prefer",
+        choices=(
+            ("body", "The Body", "Its solved bones, which need no calibration here"),
+            ("sensors", "The Trackers", "Its trackers, as sensors that TrueTake calibrates and solves"),
+        ),
     )
 
 

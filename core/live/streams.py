@@ -9,8 +9,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..drive.attitude import Attitude, basis_of, in_basis
-from .packets import Sample, read_samples
+from . import osc
+from .addresses import Route
+from .packets import Sample, is_name, is_osc, read_samples, samples_in
 from .udp import MalformedError
+from .vmc import MOST_FRAMES, Body, read_updates
 
 MOST_SENSORS = 64
 MOST_RECORDED = 6_500_000  # samples of all sensors, at 64 bytes: an hour of 17 at 100 Hz
@@ -20,6 +23,8 @@ _WIDTH = 8  # time, quaternion, acceleration
 _SAME_CLOCK_S = 0.1
 _RESTART_S = 2.0
 _SHORTEST_STEP_S = 1e-5
+_FIRST_STEP_S = 0.01  # between the samples of a first bundle, which nothing tells
+_MOST_UNKNOWN = 6
 
 
 class Stream:
@@ -48,14 +53,16 @@ class Stream:
 
 
 class Streams:
-    def __init__(self, axes: str, drops: Counter[str]) -> None:
+    def __init__(self, axes: str, drops: Counter[str], routes: Sequence[Route] = ()) -> None:
         self.by_name: dict[str, Stream] = {}
+        self.body, self.routes = Body(), routes
+        self.unknown: list[str] = []  # the first few OSC addresses that meant nothing, for the user to map
         self.recorded: int | None = None  # how many samples, while it keeps them all
         self._axes, self._drops, self._polled_s = axes, drops, -inf
 
     @property
     def is_full(self) -> bool:
-        return (self.recorded or 0) >= MOST_RECORDED
+        return (self.recorded or 0) >= MOST_RECORDED or self.body.frame_count >= MOST_FRAMES
 
     @property
     def latest_s(self) -> float:
@@ -67,15 +74,19 @@ class Streams:
         """The packets are taken to have come evenly since the last call."""
         span_s, self._polled_s = min(now_s - self._polled_s, SILENT_S / 2), now_s
         for place, packet in enumerate(packets, 1 - len(packets)):
+            arrival_s = now_s + span_s * place / len(packets)
             try:
-                samples = read_samples(packet)
+                messages = list(osc.messages(packet)) if is_osc(packet) else []
+                samples = samples_in(messages, self.routes) if is_osc(packet) else read_samples(packet)
+                updates = read_updates(messages)
             except MalformedError:
                 self._drops["malformed"] += 1
                 continue
-            if not samples:
+            self.body.receive(updates, arrival_s)
+            if not (samples or updates or self.body.is_heard):
                 self._drops["with no sensor"] += 1
-            for sample in samples:
-                self._add(sample, now_s + span_s * place / len(packets))
+                self._note_unknown(messages)
+            self._add_all(samples, arrival_s)
 
     def attitudes(self, first_s: float, last_s: float = inf) -> dict[str, Attitude]:
         return {name: own for name, each in self.by_name.items() if (own := each.attitude(first_s, last_s))}
@@ -83,6 +94,28 @@ class Streams:
     def newest_quats(self, names: Iterable[str]) -> Floats:
         """In each sensor's own convention."""
         return np.array([self.by_name[name].rows[1 - _WIDTH : 5 - _WIDTH] for name in names])
+
+    def _note_unknown(self, messages: Sequence[osc.Message]) -> None:
+        addresses = (each.address for each in messages if is_name(each.address))
+        self.unknown = list(dict.fromkeys([*self.unknown, *addresses]))[:_MOST_UNKNOWN]
+
+    def _add_all(self, samples: Sequence[Sample], arrival_s: float) -> None:
+        """A sensor's samples that share one time are spread evenly before it, back to those that came earlier."""
+        left = Counter((each.name, each.time_s) for each in samples)
+        steps_s = {key: self._step_s(*key, count, arrival_s) for key, count in left.items() if count > 1}
+        for sample in samples:
+            left[key := (sample.name, sample.time_s)] -= 1
+            early_s = left[key] * steps_s.get(key, 0.0)
+            is_timed = early_s and sample.time_s is not None
+            self._add(
+                sample._replace(time_s=(sample.time_s or 0) - early_s) if is_timed else sample, arrival_s - early_s
+            )
+
+    def _step_s(self, name: str, time_s: float | None, count: int, arrival_s: float) -> float:
+        if (stream := self.by_name.get(name)) is None:
+            return _FIRST_STEP_S
+        since_s = arrival_s - stream.last_s if time_s is None or stream.own_s is None else time_s - stream.own_s
+        return float(np.clip(since_s / count, 0.0, SILENT_S / 2))
 
     def _add(self, sample: Sample, arrival_s: float) -> None:
         name, own_s, values, axes = sample

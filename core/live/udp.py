@@ -88,7 +88,7 @@ class Inbox:
                 packet = self._socket.recv(_LARGEST_DATAGRAM_BYTES)
             except BlockingIOError:
                 break
-            if len(packet) > LARGEST_PACKET_BYTES:
+            if len(packet) > LARGEST_PACKET_BYTES and b"/VMC/" not in packet[:64]:  # a body with a face is larger
                 self.drops["oversized"] += 1
             elif len(packets) == MOST_PACKETS or len(packet) > room_bytes:
                 self.drops["flooding"] += 1

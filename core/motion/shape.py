@@ -1,5 +1,6 @@
-"""Finds the parts of a body from a skeleton's shape, for rigs whose names say nothing."""
+"""Finds the parts of a body from a skeleton's shape, for rigs whose names say nothing or mislead."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -8,6 +9,7 @@ import numpy as np
 from .skeleton import CARRIER, Skeleton
 
 _ALIKE = 0.15  # left and right limbs differ in length by less than this share
+_LEAST_PROPORTION = 0.45  # of a limb's shorter bone to its longer
 _LEAST_LIMB = 0.2  # of the longest path through the skeleton
 
 
@@ -58,6 +60,39 @@ def parts_by_shape(skeleton: Skeleton) -> dict[str, int]:
         sizes_m = np.linalg.norm(skeleton.tips_m[path] - heads_m[path], axis=1)
         parts["head"] = path[int(np.flatnonzero(sizes_m >= 0.6 * sizes_m.max())[-1])]
     return parts
+
+
+def is_limb_shaped(skeleton: Skeleton, joints: Sequence[int]) -> bool:
+    """Whether three joints span two bones of roughly one length, as hip, knee and ankle do."""
+    sizes_m = np.linalg.norm(np.diff(skeleton.heads_m[list(joints)], axis=0), axis=1)
+    return bool(sizes_m.min() > _LEAST_PROPORTION * sizes_m.max())
+
+
+def limb_through(skeleton: Skeleton, joint: int) -> tuple[int, ...]:
+    """The three main joints of the limb that this joint is in, or none if its chain is too short."""
+    paths, lengths_m = _longest_paths(skeleton)
+    chain = paths[joint]
+    while (parent := skeleton.parents[chain[0]]) >= 0 and skeleton.names[parent] != CARRIER:
+        siblings = (child for child, each in enumerate(skeleton.parents) if each == parent and child != chain[0])
+        if any(len(paths[child]) >= 3 and lengths_m[child] > 0.7 * lengths_m[chain[0]] for child in siblings):
+            break
+        chain = [parent, *chain]
+    return tuple(_limb(skeleton, chain)) if len(chain) >= 3 else ()
+
+
+def has_swapped_sides(skeleton: Skeleton, parts: Mapping[str, int]) -> bool:
+    """Whether, at rest, both feet point so that the left hip is plainly on the body's right."""
+    if not {"foot.L", "foot.R"} <= parts.keys():
+        return False
+    heads_m, paths = skeleton.heads_m, _longest_paths(skeleton)[0]
+    across = heads_m[parts["thigh.L"]] - heads_m[parts["thigh.R"]]
+    for side in "LR":
+        foot, *toes = paths[parts[f"foot.{side}"]]
+        up = heads_m[parts[f"shin.{side}"]] - heads_m[foot]
+        forward = (heads_m[toes[-1]] if toes else skeleton.tips_m[foot]) - heads_m[foot]
+        if np.cross(up, forward) @ across >= -0.5 * np.prod(np.linalg.norm([up, forward, across], axis=1)):
+            return False
+    return True
 
 
 def _longest_paths(skeleton: Skeleton) -> tuple[list[list[int]], list[float]]:

@@ -40,8 +40,9 @@ def owners(armature: bpy.types.Object) -> list[Owner]:
     return [armature, *(armature.pose.bones[bone.name] for bone in armature.data.bones if JIGGLE not in bone)]
 
 
-def is_even(scales: Floats) -> bool:
-    return bool(scales.min() > 0 and np.ptp(scales) <= _EVEN_SCALE * scales.max())
+def is_even(scales: Floats, tolerance: float = _EVEN_SCALE) -> bool:
+    """Whether all these scales are positive, and within this share of each other."""
+    return bool(scales.min() > 0 and np.ptp(scales) <= tolerance * scales.max())
 
 
 def owners_of(armature: bpy.types.Object, skeleton: Skeleton) -> list[Owner]:

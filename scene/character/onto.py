@@ -52,7 +52,7 @@ class _RestKeys(Keys):
 
 def show_map(armature: bpy.types.Object, scene: bpy.types.Scene, given: Mapping[str, str] | None = None) -> None:
     """Lists the take's bone that each of the character's follows. What was set by hand, or is given, wins."""
-    take, (rig, parts, _) = open_take(armature, scene), _measured(_character(armature), scene)
+    take, (rig, parts, _) = open_take(armature, scene), measured_at_rest(_character(armature), scene)
     figure, links = _matched(take, rig, parts, given)
     found = matched(Figure(take.rig.skeleton, take.parts), Figure(rig.skeleton, parts), {})[1]
     _show(armature, take, figure, links)
@@ -69,7 +69,7 @@ def put_onto(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     """What the rig plays goes onto its character, which then plays it. The scene changes only after the last yield."""
     yield Progress(0.0, "Reading the take")
     stored, character, take = armature.truetake, _character(armature), open_take(armature, scene)
-    rig, parts, unit = _measured(character, scene)
+    rig, parts, unit = measured_at_rest(character, scene)
     figure, links = _matched(take, rig, parts)
     check_humanoid(Figure(take.rig.skeleton, take.parts), f"The take on '{armature.name}'")
     check_humanoid(figure, f"The character '{character.name}'")
@@ -118,7 +118,8 @@ def _character(armature: bpy.types.Object) -> bpy.types.Object:
     return character
 
 
-def _measured(character: bpy.types.Object, scene: bpy.types.Scene) -> tuple[Rig, dict[str, int], Any]:
+def measured_at_rest(character: bpy.types.Object, scene: bpy.types.Scene) -> tuple[Rig, dict[str, int], Any]:
+    """A character's rig in metres, its parts and the world's unit, however its bones are posed now."""
     bpy.context.view_layer.update()
     return measure(
         character, scene, lambda owner, name: _RestKeys().sample(owner, name, [0])[0], control_rig(character)

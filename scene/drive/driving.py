@@ -21,7 +21,7 @@ from ...core.motion.rotations import IDENTITY, inverse, sandwich
 from ...core.progress import Progress, Work, stage
 from ...core.props.acting import Acted
 from ...core.report.drive import drive_report
-from ..animation.actions import assign, assigned_clip
+from ..animation.actions import Clip, assign, assigned_clip
 from ..animation.building import key_motion
 from ..animation.channels import rotation_property
 from ..animation.obstacles import check_editable
@@ -29,7 +29,7 @@ from ..animation.rigs import Rig, current_values, owners
 from ..animation.tissue_tracks import follow_action
 from ..correction.jobs import examine
 from ..datablocks.rollback import all_or_nothing
-from ..exchange.importing import is_timed, set_fps
+from ..exchange.importing import is_timed, timeline_at
 from ..stored.declaring import read_settings
 from ..take.reading import measure, scene_fps
 from ..take.results import show_source, source_clip
@@ -147,20 +147,22 @@ def _keep(standing: Stand, driven: Driven, acted: Acted) -> Timeline:
         keeps_rate = bool(stored.base or walk_actions(armature)) or any(
             is_timed(each) for each in scene.objects if each not in (armature, stored.prop, stored.view)
         )
-        if not keeps_rate:
-            set_fps(scene, motion.rate_hz)
-        timeline = Timeline(
-            scene.frame_start, scene_fps(scene), scene_fps(scene) / motion.rate_hz if keeps_rate else 1.0
-        )
+        timeline = timeline_at(scene, motion.rate_hz, keeps_rate=keeps_rate)
         clip = key_motion(f"{armature.name} driven", armature, channels, motion, timeline)
         keep_prop(armature, scene, driven, acted, timeline)
     clip.action[_POSED] = json.dumps(_own_pose(standing))
+    play_new_take(armature, scene, clip, float(timeline.frames(np.array(motion.duration_s))), keeps_range=keeps_rate)
+    return timeline
+
+
+def play_new_take(
+    armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip, last_frame: float, *, keeps_range: bool
+) -> None:
+    """Makes a clip the rig's take. The one before it stays in the file, unless driving can make that again."""
     show_source(armature)
     if (earlier := assigned_clip(armature)) is not None and _POSED not in earlier.action:
         earlier.action.use_fake_user = True  # or Blender would drop it on saving
     assign(armature, clip)
     follow_action(armature)
-    last_frame = ceil(float(timeline.frames(np.array(motion.duration_s))) - 1e-3)
-    scene.frame_end = max(last_frame, scene.frame_end) if keeps_rate else last_frame
+    scene.frame_end = max(ceil(last_frame - 1e-3), scene.frame_end * keeps_range)
     examine(armature, scene)
-    return timeline

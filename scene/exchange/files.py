@@ -26,7 +26,7 @@ def load_take(
     path: Path,
     unit_m: float | None = None,
     rig_name: str | None = None,
-    up: str = "y",
+    up: str = "auto",
     take_name: str | None = None,
     *,
     may_be_still: bool = False,

@@ -1,10 +1,12 @@
 """Runs Blender's own importers, for FBX, glTF and .blend."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import bpy
 
 from ...core.errors import TrueTakeError
+from ...core.formats.gltf_skins import write_skinned
 from ...core.formats.text import read_bytes
 from ..animation.actions import assigned_clip
 
@@ -20,9 +22,7 @@ def run_importer(path: Path, scene: bpy.types.Scene, scale: float = 1.0) -> bpy.
         elif path.suffix.lower() == ".blend":
             _append(path, scene)
         else:
-            check_add_on(bpy.ops.import_scene, "gltf", "glTF 2.0 format")
-            scene.render.fps_base = 1  # or the importer gets the times wrong
-            bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True, loglevel=50)
+            _import_gltf(path, scene)
     except (RuntimeError, OSError) as error:
         raise TrueTakeError(f"Blender cannot read {path.name} ({last_line(error)}): export it again.") from error
     bpy.context.view_layer.update()
@@ -52,6 +52,15 @@ def _import_fbx(path: Path, start: bytes, scale: float) -> None:
     else:
         check_add_on(bpy.ops.import_scene, "fbx", "FBX format")
         bpy.ops.import_scene.fbx(filepath=str(path), global_scale=scale)
+
+
+def _import_gltf(path: Path, scene: bpy.types.Scene) -> None:
+    check_add_on(bpy.ops.import_scene, "gltf", "glTF 2.0 format")
+    scene.render.fps_base = 1  # or the importer gets the times wrong
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, f"{path.stem}.glb")
+        source = copy if write_skinned(path, copy) else path
+        bpy.ops.import_scene.gltf(filepath=str(source), disable_bone_shape=True, loglevel=50)
 
 
 def _append(path: Path, scene: bpy.types.Scene) -> None:

@@ -26,7 +26,7 @@ def import_take(
     path: Path,
     scene: bpy.types.Scene,
     unit_m: float | None = None,
-    up: str = "y",
+    up: str = "auto",
     take_name: str | None = None,
     *,
     may_be_still: bool = False,
@@ -42,7 +42,7 @@ def import_take(
     given, keeps_rate = None if unit_m is None else Unit(unit_m, AS_GIVEN), any(map(is_timed, scene.objects))
     with all_or_nothing(scene):
         armature, unit = _import(path, scene, given, keeps_rate, take_name, may_be_still)
-        return _settled(armature, scene, unit, up, keeps_rate)
+        return _settled(armature, scene, unit, "z" if up == "z" else "y", keeps_rate)
 
 
 def add_take(take: Take, scene: bpy.types.Scene) -> bpy.types.Object:
@@ -50,9 +50,7 @@ def add_take(take: Take, scene: bpy.types.Scene) -> bpy.types.Object:
     take.check_unit()
     keeps_rate, rate_hz = any(map(is_timed, scene.objects)), take.motion.rate_hz
     with all_or_nothing(scene):
-        if not keeps_rate:
-            set_fps(scene, rate_hz)
-        timeline = Timeline(scene.frame_start, scene_fps(scene), scene_fps(scene) / rate_hz if keeps_rate else 1.0)
+        timeline = timeline_at(scene, rate_hz, keeps_rate=keeps_rate)
         whole = followed_by(take.reference_pose, take.motion) if take.reference_pose else take.motion
         armature = build_take(take.name, whole, timeline)
         if take.missing is not None:
@@ -72,6 +70,13 @@ def _settled(
     if unit.origin in (AS_GIVEN, MEASURED):
         stored.unit = "m"
     return armature
+
+
+def timeline_at(scene: bpy.types.Scene, rate_hz: float, *, keeps_rate: bool) -> Timeline:
+    """Where a new take's samples go. Unless the scene keeps its frame rate, it is set to the take's."""
+    if not keeps_rate:
+        set_fps(scene, rate_hz)
+    return Timeline(scene.frame_start, scene_fps(scene), scene_fps(scene) / rate_hz if keeps_rate else 1.0)
 
 
 def set_fps(scene: bpy.types.Scene, fps: float) -> None:

@@ -21,6 +21,8 @@ class TrueTakeLiveSensor(bpy.types.PropertyGroup):
     sensors=CollectionProperty(type=TrueTakeLiveSensor),
     host=StringProperty(name="Listen On", description=settings.HOST_HELP, default=settings.LOOPBACK),
     port=IntProperty(default=settings.SENSOR_PORT, **_PORT),
+    vmc_port=IntProperty(default=settings.VMC_PORT, **_PORT),
+    routes=StringProperty(name="OSC Addresses", description=settings.ROUTES_HELP),
     pose_port=IntProperty(default=settings.POSE_PORT, **_PORT),
     targets=StringProperty(
         name="To", description=settings.TARGETS_HELP, default=f"{settings.LOOPBACK}:{settings.POSE_PORT}"

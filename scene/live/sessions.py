@@ -3,13 +3,13 @@
 A session holds nothing of Blender's, which an undo would free: it is handed its rig at every tick.
 """
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
 import bpy
 
 from ...core.errors import TrueTakeError
+from ...core.live.clock import clock_s
 from ...core.live.udp import Address, check_reach
 
 TICK_S = 1 / 60
@@ -77,7 +77,7 @@ def unregister() -> None:
 
 
 def tick() -> float | None:
-    now_s = time.monotonic()
+    now_s = clock_s()
     for key, session, rig in _with_rigs():
         if rig is None:
             if not session.wants_keeping:
@@ -93,7 +93,7 @@ def tick() -> float | None:
             _close_all()
             raise
     _redraw(now_s)
-    return max(TICK_S - (time.monotonic() - now_s), 0.001) if _sessions else None
+    return max(TICK_S - (clock_s() - now_s), 0.001) if _sessions else None
 
 
 def _with_rigs() -> list[tuple[tuple[int, str], Session, bpy.types.Object | None]]:

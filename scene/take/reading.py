@@ -34,6 +34,7 @@ from .keys import Keys
 from .played import PlayedKeys, keys_of
 from .results import flat_source_clip, source_clip
 
+_SLIGHT_STRETCH = 0.03  # such a bone is taken for rigid, and keeps its scale keys
 imported = Memory()  # by rig: the motion that its file held
 
 
@@ -141,11 +142,14 @@ class RigTake:
         self.check_rigid(involved)
 
     def check_rigid(self, joints: Iterable[int]) -> None:
-        """Refuses where these joints, or those above them, do more than rotate and shift."""
+        """Refuses where these joints, or those above them, do more than rotate, shift and stretch slightly."""
         all_owners = owners_of(self.armature, self.rig.skeleton)
         for owner in (all_owners[joint] for joint in self.rig.skeleton.with_ancestors(joints)):
-            if not is_even(self.keys.sample(owner, "scale", self.timeline.sample_frames(self.count))):
-                raise TrueTakeError(f"The scale of '{owner.name}' is uneven or animated: give it one constant scale.")
+            if not is_even(self.keys.sample(owner, "scale", self.timeline.sample_frames(self.count)), _SLIGHT_STRETCH):
+                raise TrueTakeError(
+                    f"The scale of '{owner.name}' is uneven or animated by more than {_SLIGHT_STRETCH:.0%}: "
+                    "give it one constant scale."
+                )
 
 
 def _is_within_rounding(played: Motion, other: Motion | None) -> bool:

@@ -172,3 +172,12 @@ def test_a_cluster_without_dask_names_the_extra(files, tmp_path, monkeypatch, ca
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["batch", str(files), "--scheduler", "", "-o", str(tmp_path)]) == 1
     assert "truetake[blender,cluster]" in capsys.readouterr().err
+
+
+def test_names_pair_whatever_their_unicode_normalisation(tmp_path):
+    from truetake.core.batch.pairing import pair
+
+    take, log = tmp_path / "caf\u00e9.bvh", tmp_path / "cafe\u0301_pelvis.csv"
+    take.touch()
+    log.touch()
+    assert [part for part, _ in next(iter(pair(tmp_path).logs.values()))] == ["pelvis"]

@@ -3,11 +3,14 @@
 import re
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pytest
 import synthetic
+import vmc_sender
+from pythonosc.udp_client import UDPClient
 
 from truetake.core.formats.bvh import read_bvh
 from truetake.core.motion.rotations import from_matrices
@@ -81,3 +84,13 @@ def test_a_follower_waits_for_its_leader_and_no_longer(files, tmp_path):
     with listening(tmp_path, "follow", files / "take.bvh", "--wait", 0.1, "-o", "o.bvh") as (_, ended):
         pass
     assert (ended["status"], "Nothing of use" in ended["said"], (tmp_path / "o.bvh").exists()) == (1, True, False)
+
+
+def test_a_vmc_body_is_recorded(files, tmp_path):
+    with listening(tmp_path, "record", files / "take.bvh", "-o", "out.bvh") as (to, ended):
+        client = UDPClient("127.0.0.1", int(to.partition(":")[2]))
+        for packet in vmc_sender.packets(synthetic.walk(steps=6)):
+            client.send(packet)
+            time.sleep(0.004)
+    assert ended["status"] == 0 and "from the feet" in ended["said"]
+    assert np.ptp(read_bvh(tmp_path / "out.bvh").offsets_m[:, 0, 1]) > 150

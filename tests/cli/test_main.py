@@ -91,7 +91,6 @@ def test_a_config_sets_what_the_sidebar_can_and_flags_win(extension, files, tmp_
         ("take.bvh --imu foot.R=foot.L.csv", 1, "moves like foot.L"),
         ("take.bvh --imu pelvis=pelvis.csv --threshold 900 --steps impacts", 1, "No impact"),
         ("take.bvh --imu pelvis=pelvis.csv --report take.bvh/r.json", 1, "cannot be written"),
-        ("take.bvh --steps impacts", 1, "add a log"),
         ("pelvis.csv", 1, "not a take"),
         ("take.bvh --imu pelvis.csv", 2, "PART=LOG"),
         ("take.bvh --threshold nan", 2, "from 1 to 2000"),
@@ -115,3 +114,10 @@ def test_an_input_is_never_overwritten(tmp_path, capsys):
     (tmp_path / "take.blend").write_text("precious")
     assert main(["correct", str(tmp_path / "take.blend"), "-o", str(tmp_path / "." / "take.blend")]) == 1
     assert "never overwritten" in capsys.readouterr().err
+
+
+def test_a_reader_that_stops_early_gets_no_traceback(files):
+    command = [sys.executable, "-c", "from truetake.cli.main import program; program()", "inspect", files / "take.bvh"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""

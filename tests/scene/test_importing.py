@@ -1,15 +1,20 @@
+import json
+
 import bpy
 import numpy as np
 import pytest
 import synthetic
-from in_blender import evaluated, runner, snapshot
+from in_blender import evaluated, keys_of, runner, snapshot
 
 from truetake.core.errors import TrueTakeError
+from truetake.core.formats.gltf import Gltf, pack_glb
 from truetake.core.progress import finish
 from truetake.scene.correction import jobs
+from truetake.scene.exchange.exporting import export_take
 from truetake.scene.exchange.files import empty_scene
 from truetake.scene.exchange.importing import import_take
 from truetake.scene.take.reading import scene_fps
+from truetake.scene.take.results import playing_clip
 
 
 def assert_is_the_take(armature, fps):
@@ -82,3 +87,32 @@ def test_real_fbx_takes_are_read_as_blender_plays_them(scene, name):
     played = evaluated(armature, motion.skeleton.names[foot], take.timeline.sample_frames(take.count))[:, :3, 3]
     assert (scene_fps(scene), take.unit.length_m) == (30, 1)
     assert np.allclose(motion.world([foot], motion.times_s)[foot].positions_m, played, atol=1e-4)
+
+
+@pytest.mark.parametrize("suffix", [".glb", ".gltf", ".vrma"])
+def test_gltf_with_no_skin_is_a_take(scene, tmp_path, suffix):
+    export_take(runner(scene, ()), scene, tmp_path / "take.glb")
+    document, data = (gltf := Gltf.read(tmp_path / "take.glb")).document, bytes(gltf.data)
+    del document["skins"]
+    if suffix == ".vrma":  # its nodes may be called anything
+        bones = {"hips" if e["name"] == "Hips" else e["name"]: {"node": k} for k, e in enumerate(document["nodes"])}
+        document["extensions"] = {"VRMC_vrm_animation": {"humanoid": {"humanBones": bones}}}
+        document["nodes"] = [each | {"name": "node"} for each in document["nodes"]]
+    if suffix == ".gltf":
+        (tmp_path / "the keys.bin").write_bytes(data)
+        document["buffers"][0]["uri"] = "the%20keys.bin"
+    path = tmp_path / f"bare{suffix}"
+    path.write_bytes(json.dumps(document).encode() if suffix == ".gltf" else pack_glb(document, data))
+    assert_is_the_take(import_take(path, empty_scene()), 60)
+
+
+def test_a_bone_that_stretches_slightly_is_corrected_and_keeps_its_scale_keys(scene):
+    armature = runner(scene, ("foot.L",))
+    for frame, stretch in ((1, 1.0), (200, 1.005), (400, 0.997)):
+        armature.pose.bones["LeftUpLeg"].scale.y = stretch
+        armature.pose.bones["LeftUpLeg"].keyframe_insert("scale", frame=frame)
+    before = keys_of(playing_clip(armature))
+    bpy.ops.truetake.correct()
+    after = keys_of(playing_clip(armature))
+    assert after != before
+    assert [after[key] for key in before if "scale" in key[0]] == [before[key] for key in before if "scale" in key[0]]

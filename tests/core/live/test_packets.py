@@ -5,6 +5,8 @@ from contextlib import closing, suppress
 
 import numpy as np
 import pytest
+import synthetic
+import vmc_sender
 from hypothesis import given
 from hypothesis import strategies as st
 from pythonosc.osc_bundle import OscBundle
@@ -12,6 +14,7 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 
 from truetake.core.errors import TrueTakeError
 from truetake.core.live import osc, streams, udp
+from truetake.core.live.addresses import parse_routes
 from truetake.core.live.packets import Sample, as_osc, as_text, read_samples
 from truetake.core.live.poses import read_pose
 from truetake.core.live.reckoning import Reckoner
@@ -19,6 +22,7 @@ from truetake.core.live.settings import SendSettings
 from truetake.core.live.udp import Address, Inbox, MalformedError
 
 SAMPLES = [Sample("thigh.L", 1.5, [0.5, 0.5, -0.5, 0.5]), Sample("Hüfte/1", 1.5, [1, 0, 0, 0, 0, 0, 9.75])]
+BODY = next(vmc_sender.packets(synthetic.take())).dgram
 POSE = Reckoner("a", [1, 2]).packet(0.0, np.eye(4)[:2], np.zeros(3), SendSettings())
 
 
@@ -102,3 +106,36 @@ def test_clocks_are_joined_and_survive_a_restart():
     a, b, c = (each.times_s for each in received.attitudes(0).values())
     assert np.array_equal(a, b) and np.allclose(np.diff(a), 0.01)
     assert np.abs(c - a).max() < 0.01 and drops == {"late": 1}
+
+
+def test_every_sample_of_a_timed_bundle_is_kept():
+    received = streams.Streams("z-up", drops := Counter())
+    for bundle in range(10):
+        quats = [[np.cos(0.01 * k), np.sin(0.01 * k), 0, 0] for k in range(4 * bundle, 4 * bundle + 4)]
+        received.receive(
+            [osc.bundle(50 + bundle / 50, [osc.message("/truetake/a/quat", e) for e in quats])], bundle / 50
+        )
+    attitude = received.attitudes(-np.inf)["a"]
+    assert not drops and np.arcsin(attitude.quats[:, 1]) == pytest.approx(np.arange(40) / 100, abs=1e-6)
+    assert np.diff(attitude.times_s)[3:] == pytest.approx(0.005)
+
+
+def test_a_text_packet_may_end_in_nul():
+    assert read_samples(line("a", 1) + b"\0") == read_samples(line("a", 1))
+
+
+def test_other_addresses_are_listed_until_they_are_mapped():
+    packet = osc.message("/app/phone7/quaternion", [9, 0, 0.6, 0, 0.8])
+    for routes, unknown in (("", ["/app/phone7/quaternion"]), ("/a=b, /app/*/quaternion=pelvis:_xyzw", [])):
+        (received := streams.Streams("z-up", Counter(), parse_routes(routes))).receive([packet], 0.0)
+        assert received.unknown == unknown
+    assert received.newest_quats(["pelvis"])[0] == pytest.approx([0.8, 0, 0.6, 0])
+    with pytest.raises(TrueTakeError, match="ADDRESS=SENSOR"):
+        parse_routes("/a=pelvis:xyz")
+
+
+@given(st.integers(0, 1400), st.binary(max_size=8))
+def test_damage_to_a_body_never_reaches_its_pose(at, damage):
+    received = streams.Streams("z-up", Counter())
+    received.receive([BODY[:at] + damage + BODY[at + len(damage) :]], 0.0)
+    assert np.isfinite(received.body.newest().quats).all() and np.isfinite(received.body.newest().offsets_m).all()
