@@ -39,7 +39,7 @@ def find_groups(table: Table, header: Header, layout: Layout, name: str) -> list
             for q, given in mapped.items()
             if given
         ]
-    if not table.above:
+    if not header.has_labels:
         return _unlabelled_groups(table, layout)
     sensors: list[dict[tuple[str, str], Group]] = []
     latest: dict[str, dict[tuple[str, str], Group]] = {}
@@ -64,10 +64,11 @@ def find_groups(table: Table, header: Header, layout: Layout, name: str) -> list
 
 def _unlabelled_groups(table: Table, layout: Layout) -> list[Group]:
     """With no header, a time may come first. Three columns that show gravity are the accelerometer's."""
-    first = 0 if layout.rate_hz and table.width in (3, 6) else 1
-    if table.width - first not in (3, 6):
+    filled = [column for column in range(table.width) if any(table.texts(column, 20))]
+    first = 0 if layout.rate_hz and len(filled) in (3, 6) else 1
+    if len(filled) - first not in (3, 6) or (first and filled[0]):
         return []
-    triples = [dict(zip("xyz", range(at, at + 3), strict=True)) for at in range(first, table.width, 3)]
+    triples = [dict(zip("xyz", filled[at : at + 3], strict=True)) for at in range(first, len(filled), 3)]
     if not CLOCK_TIME.search(table.texts(0, 1)[0]):  # which is Axivity's, with the accelerometer first
         readings = [table.numbers(list(each.values())) for each in triples]
         has_gravity = [is_plainly_gravity(each) for each in readings]

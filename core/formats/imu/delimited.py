@@ -58,6 +58,7 @@ class _Reader:
     def streams(self) -> list[Stream]:
         groups = find_groups(self._table, self._header, self._layout, self._name)
         if not groups:
+            self._check_plain([] if self._header.has_labels else [0])
             raise self._unknown(f"has no columns that TrueTake recognises: name them {_HOW}", is_log=False)
         clocks = [column for group in groups for column in self._clock_columns(group.columns[0])[:1]]
         numeric = [column for column in clocks if re.fullmatch(r"[\d.,eE+-]+", self._table.texts(column, 1)[0])]
@@ -66,7 +67,7 @@ class _Reader:
         gravity_unit = self._gravity_unit(groups)
         for group in groups:
             values = self._table.numbers(group.columns)
-            if group.quantity != "acc" and not (np.abs(values) > 0).any():
+            if group.quantity != "acc" and not np.nan_to_num(values, posinf=0).any():
                 continue  # exports have columns for what a sensor could have recorded, too
             if group.quantity == "gravity" and not gravity_unit:
                 continue
@@ -170,7 +171,7 @@ class _Reader:
         labels = self._header.labels
         if self._layout.time is not None:
             return [column_of(self._layout.time, self._header, self._name)]
-        if not self._table.above and not self._layout.rate_hz:
+        if not self._header.has_labels and not self._layout.rate_hz:
             return [0]
         clocks = [column for column, label in enumerate(labels) if label.quantity in ("time", "counter")]
         if any("sub" in words_of(labels[column].text) for column in clocks):  # Vicon counts frames of its cameras

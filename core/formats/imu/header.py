@@ -27,6 +27,10 @@ class Header:
     text: str  # all of it, in lower case
     vendor: Vendor = field(default_factory=Vendor)
 
+    @property
+    def has_labels(self) -> bool:
+        return sum(bool(label.text) for label in self.labels) > 2
+
 
 def read_header(table: Table, file_name: str) -> Header:
     """What each column holds, by its label and by what is known of the program that wrote it."""

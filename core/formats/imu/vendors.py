@@ -35,7 +35,9 @@ _VENDORS = (
     SENSORLOG,
     Vendor("Physics Toolbox", "", ("time", "gfx"), "m/s2", "rad/s", linear=r" a[xyz]\b"),
     Vendor("Physics Toolbox", "", ("time$", "ax(ms2)?$", "wx|at(otal)?(ms2)?$"), "m/s2", "rad/s", linear=r" a[xyz]\b"),
-    Vendor("ROS", r"linear_acceleration[./_]x", (), "m/s2", "rad/s", has_linear_gravity=True),
+    Vendor(
+        "ROS", "", (".*linearaccelerationx$", "field|.*angularvelocityx$"), "m/s2", "rad/s", has_linear_gravity=True
+    ),
     Vendor("APDM", r"^format=\d", (), "m/s2", "rad/s"),
     Vendor("Delsys", r"avanti|trigno|\bacc x \(\d", (), "g", "deg/s"),
     Vendor("GENEActiv", "geneactiv", columns=("time", "acc x (g)", "acc y (g)", "acc z (g)")),

@@ -81,6 +81,7 @@ WITHOUT = {
     },
     "GENEActiv": {"a.csv": table("Device Type,GENEActiv\0\0\0\nUnits,g\0\0", CLOCK, ACC / G, 0 * GYRO)},
     "no header": {"a.csv": table("", T + 1.7e9, ACC / G)},
+    "no header, a title and a last separator": {"a.csv": table("Monday", T, ACC, [""] * 300)},
     "Noraxon": {
         "a.csv": table(f"time,{xyz('Noraxon MyoMotion-Segments-Pelvis-Acceleration-{} (mG)')}", T, 1000 * ACC / G)
     },
