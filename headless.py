@@ -4,9 +4,11 @@ import ctypes
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TextIO
 
 from .core.errors import TrueTakeError
 
@@ -40,11 +42,16 @@ def quiet() -> Iterator[None]:
     sys.stdout.flush()
     kept = os.dup(1)
     try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
+        os.dup2(_nowhere().fileno(), 1)
+        with redirect_stdout(_nowhere()):  # on Windows, the stream of a console can write to nothing else
+            yield
     finally:
-        sys.stdout.flush()
         ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
         os.dup2(kept, 1)
         os.close(kept)
+
+
+@cache
+def _nowhere() -> TextIO:
+    """It stays open, as Blender's add-ons keep it for their logs."""
+    return Path(os.devnull).open("w", encoding="utf-8", errors="replace")

@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 
 from ..core.errors import TrueTakeError
+from ..core.libraries import broken_library, explained
 from ..core.progress import Work, finish
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import playing_clip
@@ -71,7 +72,7 @@ class Operator(bpy.types.Operator):
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context) -> str:
-        return next(filter(None, (need(context) for need in cls.needs)), "")
+        return broken_library() or next(filter(None, (need(context) for need in cls.needs)), "")
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -86,7 +87,7 @@ class Operator(bpy.types.Operator):
     def execute(self, context: bpy.types.Context) -> set[str]:
         try:
             return self.finished(self.run(context))
-        except TrueTakeError as error:
+        except (TrueTakeError, ImportError) as error:
             return self.refused(error)
 
     def finished(self, message: str | None) -> set[str]:
@@ -94,8 +95,10 @@ class Operator(bpy.types.Operator):
             self.report({"INFO"}, message)
         return {"FINISHED"}
 
-    def refused(self, error: TrueTakeError) -> set[str]:
-        self.report({"ERROR"}, str(error))
+    def refused(self, error: TrueTakeError | ImportError) -> set[str]:
+        if not (message := explained(error) if isinstance(error, ImportError) else str(error)):
+            raise error
+        self.report({"ERROR"}, message)
         return {"CANCELLED"}
 
 
@@ -165,7 +168,7 @@ class LongOperator(Operator):
             goes_on = True
         except StopIteration as stop:
             return self.finished(stop.value)
-        except TrueTakeError as error:
+        except (TrueTakeError, ImportError) as error:
             return self.refused(error)
         finally:
             if not goes_on:

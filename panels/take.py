@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..core.libraries import broken_library
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import playing_clip
 from .base import Panel, RigPanel, paragraph
@@ -25,6 +26,7 @@ class TRUETAKE_PT_take(Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, rig = self.layout, active_rig(context)
+        paragraph(layout, context, broken_library(), "ERROR")
         row = layout.row(align=True)
         row.operator("truetake.import_take", icon="IMPORT")
         row.operator("truetake.demo", text="Demo", icon="PLAY")

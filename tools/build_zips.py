@@ -1,6 +1,8 @@
 """Builds one extension zip for each platform into dist/, with the wheels for both of Blender's Pythons inside."""
 
+import hashlib
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -44,11 +46,29 @@ def write_zip(platform: str, wheels: list[Path], folder: Path) -> Path:
     return target
 
 
+def write_index(zips: list[Path], folder: Path) -> Path:
+    """The index of an extension repository, from which Blender installs and updates the zips that lie beside it."""
+    entries = []
+    for path in zips:
+        with zipfile.ZipFile(path) as archive:
+            manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+        pythons = sorted({f"3.{minor}" for each in manifest.pop("wheels") for minor in re.findall(r"-cp3(\d+)-", each)})
+        archive_facts = {
+            "archive_url": f"./{path.name}",
+            "archive_size": path.stat().st_size,
+            "archive_hash": f"sha256:{hashlib.sha256(path.read_bytes()).hexdigest()}",
+        }
+        entries.append(manifest | {"python_versions": pythons} | archive_facts)
+    index = {"version": "v1", "blocklist": [], "data": entries}
+    (target := folder / "index.json").write_text(json.dumps(index, indent=2) + "\n", encoding="utf-8")
+    return target
+
+
 def main(platforms: list[str]) -> None:
     if unknown := set(platforms) - PLATFORMS.keys():
         sys.exit(f"'{unknown.pop()}' is no platform: use {', '.join(PLATFORMS)}.")
-    for platform in platforms or PLATFORMS:
-        print(write_zip(platform, fetch_wheels(platform), ROOT / "dist"))
+    zips = [write_zip(platform, fetch_wheels(platform), ROOT / "dist") for platform in platforms or PLATFORMS]
+    print(write_index(zips, ROOT / "dist"), *zips, sep="\n")
 
 
 if __name__ == "__main__":

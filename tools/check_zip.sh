@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs a built zip into a real Blender, away from the user's own settings, and runs the command line there.
+# Installs a built zip into a real Blender, from its repository index and from disk, away from the user's own settings, and runs the command line there.
 # Usage: tools/check_zip.sh BLENDER ZIP
 set -euo pipefail
 blender=$1 zip=$(realpath "$2")
@@ -9,6 +9,10 @@ export BLENDER_USER_RESOURCES=$work/settings
 mkdir "$BLENDER_USER_RESOURCES"
 
 "$blender" -b -c extension validate "$zip"
+"$blender" -b -c extension repo-add releases --url "file://$(dirname "$zip")/index.json"
+"$blender" -b --online-mode -c extension install --sync --enable releases.truetake
+"$blender" -b -c truetake --version
+"$blender" -b -c extension remove releases.truetake
 "$blender" -b -c extension install-file --repo user_default --enable "$zip"
 "$blender" -b -c truetake demo -o "$work"
 "$blender" -b -c truetake correct "$work/demo.blend" --strength 1.5 --report "$work/again.json" -o "$work/again.blend"

@@ -3,11 +3,12 @@
 python tools/dev.py demo [-o FOLDER]     correct the synthetic demo
 python tools/dev.py test [PYTEST ARGS]   run the tests
 python tools/dev.py lint                 run ruff and mypy
-python tools/dev.py build [PLATFORM]...  build the extension zips into dist/
+python tools/dev.py build [PLATFORM]...  build the extension zips and their repository index into dist/
 python tools/dev.py bench [NAME]...      measure the speed figures in the docs
 python tools/dev.py setup                only install, with chromium for the tests where apt has it
 
-It uses the newest Blender that this machine has a Python for, or the one in $BPY, such as 4.2.
+It uses the newest Blender that this machine has a Python for, or the one in $BPY, such as 4.5.
+4.2 stands for the oldest release that the manifest claims.
 """
 
 import os
@@ -15,6 +16,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -22,7 +24,8 @@ _BPY = os.environ.get("BPY", "")
 _VENV = ROOT / ".venv" / (_BPY or "newest")
 _PYTHON = _VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 _BPY_PYTHONS = ("3.13", "3.11") if not _BPY else ("3.11",) if _BPY < "5.1" else ("3.13",)
-_PINS = [f"bpy=={_BPY}.*"] * bool(_BPY) + ["numpy==1.24.*"] * (_BPY == "4.2")  # the numpy that Blender 4.2 comes with
+_OLDEST = tomllib.loads((ROOT / "blender_manifest.toml").read_text(encoding="utf-8"))["blender_version_min"]
+_PINS = [f"bpy=={_OLDEST}", "numpy==1.24.*"] if _BPY == "4.2" else [f"bpy=={_BPY}.*"] * bool(_BPY)  # with its own numpy
 _BPY_LIBRARIES = ("libegl1", "libgl1", "libsm6", "libxfixes3", "libxi6", "libxkbcommon0", "libxrender1", "libxxf86vm1")
 
 
@@ -60,7 +63,7 @@ def _lint() -> None:
 
 
 def _set_up() -> None:
-    stamp, wanted = _VENV / "installed.toml", (ROOT / "pyproject.toml").read_bytes()
+    stamp, wanted = _VENV / "installed.toml", (ROOT / "pyproject.toml").read_bytes() + f"# {_PINS}\n".encode()
     if stamp.exists() and stamp.read_bytes() == wanted:
         return
     if not _PYTHON.exists():

@@ -1,31 +1,37 @@
-"""Runs one take in a process of its own, so that whatever befalls it befalls no other."""
+"""Runs one take in another process, so that whatever befalls it befalls no other."""
 
 import json
 import os
 import signal
-import subprocess
 import sys
 import time
 from collections.abc import Generator, Sequence
-from contextlib import suppress
+from contextlib import closing
 from pathlib import Path
 
 from ..errors import TrueTakeError
 from ..formats.toml_writing import toml_text
 from .records import DOUBTFUL, FAILED, GOOD, Record, fingerprint, write_record
 from .task import REPORTS_FOLDER, Task
+from .workers import DONE_SUFFIX, Worker
 
 POLL_S = 0.05
 Attempt = Generator[None, None, Record]
 
 
 def attempt(task: Task, program: Sequence[str]) -> Attempt:
-    """Yields while the process runs, and never waits. Closing it ends the process. `program` is `truetake`."""
+    """As `attempt_on`, in a process of its own. `program` is `truetake`."""
+    with closing(Worker(program)) as worker:
+        return (yield from attempt_on(task, worker))
+
+
+def attempt_on(task: Task, worker: Worker) -> Attempt:
+    """Yields while the take is corrected, and never waits. Closing it before that ends the worker's process."""
     try:
         task.state("").parent.mkdir(parents=True, exist_ok=True)
         _clear_up(task)  # after a run that lost its power
         task.state(".json").unlink(missing_ok=True)
-        return write_record(task, Record(FAILED, task.problem) if task.problem else (yield from _run(task, program)))
+        return write_record(task, Record(FAILED, task.problem) if task.problem else (yield from _run(task, worker)))
     except OSError as error:
         return Record(FAILED, f"{error.filename or task.name} cannot be used ({error.strerror}): check the path.")
     except TrueTakeError as error:
@@ -39,36 +45,16 @@ def remove_drafts(folder: Path, pid: int) -> None:
             draft.unlink(missing_ok=True)
 
 
-def kill_group(leader: int) -> None:
-    """A take's process may have forked. On Windows it cannot."""
-    if sys.platform != "win32":
-        with suppress(ProcessLookupError, PermissionError):  # none is left: macOS says so by the latter
-            os.killpg(leader, signal.SIGKILL)
-
-
-def _run(task: Task, program: Sequence[str]) -> Attempt:
-    mark, start_s = fingerprint(task), time.monotonic()
-    command = [*program, "batch", str(_write_order(task)), "--worker", f"--output={task.folder}"]
-    with task.state(".log").open("wb") as log:
-        # Its input closes when this process dies. In a session of its own, it lives to remove its drafts then.
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=log,
-            env=os.environ | {"PYTHONIOENCODING": "utf-8"},
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-    with process:
-        try:
-            while (status := process.poll()) is None and time.monotonic() - start_s < task.timeout_s:
-                yield
-        finally:
-            process.kill()
-            kill_group(process.pid)
-            process.wait()
-            _clear_up(task)
+def _run(task: Task, worker: Worker) -> Attempt:
+    mark, start_s, status = fingerprint(task), time.monotonic(), None
+    try:
+        worker.give(order := _write_order(task), task.folder, task.state(".log"))
+        while (status := worker.status(order)) is None and time.monotonic() - start_s < task.timeout_s:
+            yield
+    finally:
+        if status != 0:
+            worker.close()
+        _clear_up(task)
     seconds = round(time.monotonic() - start_s, 1)
     if status != 0:
         return Record(FAILED, _reason(task, status), seconds=seconds)
@@ -95,7 +81,7 @@ def _clear_up(task: Task) -> None:
     noted = task.state(".pid")
     if noted.is_file() and (pid := noted.read_text(encoding="utf-8")).isdecimal():
         remove_drafts(task.folder, int(pid))
-    for path in (noted, task.state(".order")):
+    for path in (noted, task.state(".order"), task.state(DONE_SUFFIX)):
         path.unlink(missing_ok=True)
 
 

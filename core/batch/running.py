@@ -6,11 +6,13 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
+from ..errors import TrueTakeError
 from ..progress import Progress, Work
 from .index import write_index
-from .process import POLL_S, Attempt, attempt
-from .records import Record, current_record, read_record
+from .process import POLL_S, Attempt, attempt_on
+from .records import Record, current_record, read_record, tally
 from .task import Plan, Task
+from .workers import Worker
 
 
 class News(NamedTuple):
@@ -22,22 +24,29 @@ Runner = Callable[[Sequence[Task]], Generator[News, None, None]]
 
 
 def run_here(tasks: Sequence[Task], program: Sequence[str], jobs: int) -> Generator[News, None, None]:
-    waiting, running = deque(tasks), list[tuple[Task, Attempt]]()
+    """Corrects the takes on this machine, in at most `jobs` processes at a time."""
+    waiting, workers = deque(tasks), [Worker(program) for _ in range(jobs)]
+    running: dict[Worker, tuple[Task, Attempt]] = {}
     try:
         while waiting or running:
-            while waiting and len(running) < jobs:
-                running.append((waiting[0], attempt(waiting.popleft(), program)))
             ended = []
-            for task, each in list(running):
-                try:
-                    next(each)
-                except StopIteration as stop:
-                    running.remove((task, each))
-                    ended.append((task, stop.value))
-            yield News(ended, ", ".join(task.name for task, _ in running))
+            for worker in workers:
+                while worker in running or waiting:
+                    if worker not in running:
+                        running[worker] = (waiting[0], attempt_on(waiting.popleft(), worker))
+                    try:
+                        next(running[worker][1])
+                        break
+                    except StopIteration as stop:
+                        ended.append((running.pop(worker)[0], stop.value))
+                if worker not in running:
+                    worker.close()
+            yield News(ended, ", ".join(task.name for task, _ in running.values()))
     finally:
-        for _, each in running:
+        for _, each in running.values():
             each.close()
+        for worker in workers:
+            worker.close()
 
 
 def run_batch(
@@ -56,9 +65,14 @@ def run_batch(
         if tell is not None:
             tell(task, record, is_kept)
 
-    def update_index() -> None:
+    def update_index() -> TrueTakeError | None:
+        """A browser or a virus scanner may hold the index open, and that must not stop the takes."""
         own = {task.name: records.get(task.name, Record()) for task in chosen}
-        write_index(plan, {task.name: own.get(task.name) or read_record(task) for task in plan.tasks})
+        try:
+            write_index(plan, {task.name: own.get(task.name) or read_record(task) for task in plan.tasks})
+        except TrueTakeError as error:
+            return error
+        return None
 
     due_s = 0.0
     for task in chosen:
@@ -69,13 +83,15 @@ def run_batch(
             note(task, record, True)
         else:
             left.append(task)
-    update_index()
+    failure = update_index()
     if left:
         with closing(runner(left)) as news:
             for ended, doing in news:
                 for task, record in ended:
                     note(task, record, False)
-                if ended:
-                    update_index()
+                if ended and failure is None:
+                    failure = update_index()
                 yield Progress(len(records) / len(chosen), f"{len(records)} of {len(chosen)}: {doing}".rstrip(": "))
+    if failure is not None and (failure := update_index()) is not None:
+        raise TrueTakeError(f"All the takes have been run ({tally(records.values())}), but {failure}")
     return records

@@ -51,7 +51,7 @@ class Attitude:
 def unbroken(times_s: Floats) -> list[slice]:
     """The stretches of a log between those gaps that are too long to integrate across."""
     steps_s = np.diff(times_s)
-    starts = np.flatnonzero(steps_s > max(_LONGEST_BRIDGE_S, 2.5 * np.median(steps_s))) + 1
+    starts = np.flatnonzero(steps_s > max(_LONGEST_BRIDGE_S, 2.5 * float(np.median(steps_s)))) + 1
     return [slice(first, past) for first, past in pairwise([0, *starts.tolist(), len(times_s)])]
 
 

@@ -70,7 +70,7 @@ def find_headings(segments: Mapping[int, Segment], reference: int, reference_rad
     """
     pairs = {joint: _misfits(segments[own.parent], own) for joint, own in segments.items() if own.parent >= 0}
     guessed = np.exp(-_scatter(_HEADINGS_RAD - reference_rad, _GUESS_RAD))
-    priors = {joint: np.zeros(len(_HEADINGS_RAD)) for joint in segments}
+    priors: dict[int, Floats] = {joint: np.zeros(len(_HEADINGS_RAD)) for joint in segments}
     for joint in (e for e, own in segments.items() if e == reference or (own.parent < 0 and own.has_compass)):
         priors[joint] = -np.log(guessed * (1 - _WRONG_GUESSES) + _WRONG_GUESSES / len(guessed))
     if is_sure:

@@ -1,11 +1,16 @@
 """An output appears whole or not at all, and an earlier one survives a failure."""
 
 import os
+import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import TrueTakeError
+
+# Windows replaces no file that another program has open, and virus scanners and previews open them for a moment.
+_PATIENCE_S = (0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()
 
 
 def check_writable(path: Path, suffixes: Sequence[str], inputs: Iterable[Path] = ()) -> None:
@@ -25,8 +30,22 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
-            draft.replace(path)
+            _replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise TrueTakeError(f"{path} cannot be written ({error.strerror or error}): choose another place.") from error
+
+
+def _replace(draft: Path, path: Path) -> None:
+    for wait_s in (*_PATIENCE_S, None):
+        try:
+            draft.replace(path)
+            return
+        except PermissionError as error:
+            if wait_s is not None:
+                time.sleep(wait_s)
+            elif _PATIENCE_S:
+                raise TrueTakeError(f"{path} is open in another program, or read-only: close it there.") from error
+            else:
+                raise
