@@ -9,6 +9,7 @@ export BLENDER_USER_RESOURCES=$work/settings
 mkdir "$BLENDER_USER_RESOURCES"
 
 "$blender" -b -c extension validate "$zip"
+"$blender" -b -c extension repo-remove blender_org # so that syncing stays on this machine
 "$blender" -b -c extension repo-add releases --url "file://$(dirname "$zip")/index.json"
 "$blender" -b --online-mode -c extension install --sync --enable releases.truetake
 "$blender" -b -c truetake --version
