@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -72,6 +72,11 @@ def all_cores() -> Executor:
     """An executor for this machine. Only Linux can fork Blender safely, and its processes need shared memory."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     return Executor(min(cores, _MOST_WORKERS), sys.platform == "linux" and os.access("/dev/shm", os.W_OK))
+
+
+def all_threads() -> Executor:
+    """An executor for a Blender that may have a window, which is never forked."""
+    return replace(all_cores(), may_fork=False)
 
 
 def _adopt(jobs: Sequence[Callable[[], Any]]) -> None:

@@ -1,6 +1,7 @@
 """Long work is a generator: it yields how far it is, and whoever drives it may stop."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from contextlib import closing
 from typing import NamedTuple, TypeVar
 
 _Result = TypeVar("_Result")
@@ -9,6 +10,10 @@ _Result = TypeVar("_Result")
 class Progress(NamedTuple):
     share: float
     doing: str
+
+
+class Detached(Progress):
+    """The work touches no Blender data up to its next yield, so its driver may resume it on another thread."""
 
 
 Work = Generator[Progress, None, _Result]
@@ -26,10 +31,37 @@ def finish(work: Work[_Result]) -> _Result:
 
 def stage(work: Work[_Result], first_share: float, last_share: float) -> Work[_Result]:
     """Runs `work` as one stretch of a longer job's progress."""
-    while True:
-        try:
-            share, doing = next(work)
-        except StopIteration as stop:
-            result: _Result = stop.value
-            return result
-        yield Progress(first_share + share * (last_share - first_share), doing)
+    with closing(work):
+        while True:
+            try:
+                progress = next(work)
+            except StopIteration as stop:
+                result: _Result = stop.value
+                return result
+            yield progress._replace(share=first_share + progress.share * (last_share - first_share))
+
+
+def detached(work: Work[_Result], doing: str) -> Work[_Result]:
+    """Marks work on arrays alone, which need not block the window. It ends, or fails, back on Blender's thread."""
+    progress = Progress(0.0, doing)
+    with closing(work):
+        while True:
+            yield Detached(*progress)
+            try:
+                progress = next(work)
+            except Exception as ending:
+                yield Progress(*progress)
+                if not isinstance(ending, StopIteration):
+                    raise
+                result: _Result = ending.value
+                return result
+
+
+def computed(job: Callable[[], _Result], doing: str) -> Work[_Result]:
+    """As `detached`, for one call."""
+
+    def work() -> Work[_Result]:
+        yield from ()
+        return job()
+
+    return detached(work(), doing)

@@ -1,8 +1,9 @@
 """What the operators share: reasons for being disabled, errors as sentences, and progress that Esc can stop."""
 
 import os
-import time
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,14 @@ import bpy
 
 from ..core.errors import TrueTakeError
 from ..core.libraries import broken_library, explained
-from ..core.progress import Work, finish
+from ..core.progress import Work, computed, finish
+from ..core.slicing import Slicer
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import playing_clip
 
 Need = Callable[[bpy.types.Context], str]  # why a button cannot be pressed, or nothing
 
-_SLICE_S = 0.1
+_SLICE_S = 0.05
 _NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM", "MOUSEMOVE"}
 
 
@@ -130,8 +132,11 @@ class FileOperator(Operator):
         return {"RUNNING_MODAL"}
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        FileOperator._last_folder = f"{self.folder}{os.sep}"
+        self._remember_folder()
         return super().execute(context)
+
+    def _remember_folder(self) -> None:
+        FileOperator._last_folder = f"{self.folder}{os.sep}"
 
 
 class LongOperator(Operator):
@@ -146,14 +151,11 @@ class LongOperator(Operator):
         return finish(self.work(context))
 
     def invoke(self, context: bpy.types.Context, _event: bpy.types.Event) -> set[str]:
-        self._work = self.work(context)
-        self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
-        context.window_manager.modal_handler_add(self)
-        _show_progress(context, 0.0, "Starting")
-        return {"RUNNING_MODAL"}
+        return self._start(context)
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if event.type == "ESC":
+        self._slicer.is_stopping |= event.type == "ESC"
+        if self._slicer.is_stopping and not self._slicer.is_busy:
             self.cancel(context)
             self.report({"WARNING"}, self.stopped)
             return {"CANCELLED"}
@@ -161,10 +163,9 @@ class LongOperator(Operator):
             return {"PASS_THROUGH" if event.type in _NAVIGATION else "RUNNING_MODAL"}
         goes_on = False
         try:
-            until_s, progress = time.monotonic() + _SLICE_S, next(self._work)
-            while time.monotonic() < until_s:
-                progress = next(self._work)
-            _show_progress(context, *progress)
+            self._slicer.advance(_SLICE_S)
+            share, doing = self._slicer.progress
+            _show_progress(context, share, "Stopping" if self._slicer.is_stopping else doing)
             goes_on = True
         except StopIteration as stop:
             return self.finished(stop.value)
@@ -176,14 +177,39 @@ class LongOperator(Operator):
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: bpy.types.Context) -> None:
-        self._work.close()
+        self._slicer.close()
         context.window_manager.event_timer_remove(self._timer)
         _show_progress(context, 0.0, "")
+
+    def _start(self, context: bpy.types.Context) -> set[str]:
+        def loaded_first() -> Work[str]:
+            yield from computed(partial(import_module, "..core.correcting", __package__), "Starting")
+            return (yield from self.work(context))
+
+        self._slicer = Slicer(loaded_first())
+        self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        _show_progress(context, *self._slicer.progress)
+        return {"RUNNING_MODAL"}
+
+
+class LongFileOperator(FileOperator, LongOperator):
+    """It runs in slices once the user has chosen its file, or dropped it."""
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        if bpy.app.background or not self.options.is_invoke:
+            return super().execute(context)
+        self._remember_folder()
+        return self._start(context)
 
 
 def _show_progress(context: bpy.types.Context, share: float, doing: str) -> None:
     progress = context.window_manager.truetake_progress
+    if doing and doing == progress.doing and abs(share - progress.share) < 0.01:
+        return
     progress.share, progress.doing = share, doing
-    for window in context.window_manager.windows:
-        for area in window.screen.areas:
-            area.tag_redraw()
+    if context.workspace:  # the sidebar may be shut, as when a file was dropped
+        context.workspace.status_text_set(f"TrueTake: {doing} ({share:.0%}). Esc stops it." if doing else None)
+    for area in (area for window in context.window_manager.windows for area in window.screen.areas):
+        for region in (each for each in area.regions if each.type == "UI" or not doing):
+            region.tag_redraw()

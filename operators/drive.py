@@ -1,13 +1,15 @@
 """Driving a rig from logs."""
 
+from functools import partial
+
 import bpy
 from bpy.props import CollectionProperty, StringProperty
 
-from ..core.progress import Work
+from ..core.progress import Work, computed
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
 from . import props
-from .base import FileOperator, LongOperator, Operator, needs_rig, stored, verdict_of
+from .base import LongFileOperator, LongOperator, Operator, needs_rig, stored, verdict_of
 
 
 def _needs_driver(context: bpy.types.Context) -> str:
@@ -22,18 +24,20 @@ def _needs_driver(context: bpy.types.Context) -> str:
     ),
     axes=props.AXES_PROPERTY,
 )
-class TRUETAKE_OT_add_orientation_log(FileOperator):
+class TRUETAKE_OT_add_orientation_log(LongFileOperator):
     """Add the logs of orientation sensors. Each goes on the part or bone that its name says"""
 
     bl_idname, bl_label = "truetake.add_orientation_log", "Add Orientation Logs"
     needs = (needs_rig,)
 
-    def run(self, context: bpy.types.Context) -> str:
+    def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.formats.logs import read_recordings
-        from ..scene.drive.driving import add_recordings
+        from ..scene.drive.driving import adding_recordings
 
-        recordings = [each for path in self.paths for each in read_recordings(path)]
-        unplaced = add_recordings(active_rig(context), context.scene, recordings, self.part, self.axes)
+        recordings = []
+        for path in self.paths:
+            recordings += yield from computed(partial(read_recordings, path), f"Reading {path.name}")
+        unplaced = yield from adding_recordings(active_rig(context), context.scene, recordings, self.part, self.axes)
         added = ", ".join(each.name for each in recordings)
         return f"Added {added}." + f" Choose the bones of {', '.join(unplaced)}." * bool(unplaced)
 

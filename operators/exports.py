@@ -7,11 +7,11 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
 from ..core.conventions import EXPORT_SUFFIXES
 from ..core.engines import ENGINES
-from ..core.progress import finish
+from ..core.progress import Work, computed
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import playing_clip
-from .base import FileOperator, needs_sensor, needs_take
+from .base import FileOperator, LongFileOperator, needs_sensor, needs_take
 
 _FORMATS = {".fbx": "FBX", ".glb": "glTF, binary", ".gltf": "glTF", ".bvh": "BVH", ".abc": "Alembic"}
 
@@ -106,21 +106,22 @@ class TRUETAKE_OT_export_take(FileOperator):
     filter_glob=StringProperty(default="*.csv", options={"HIDDEN"}),
     check_existing=bpy.props.BoolProperty(default=True, options={"HIDDEN"}),
 )
-class TRUETAKE_OT_export_traces(FileOperator):
+class TRUETAKE_OT_export_traces(LongFileOperator):
     """Export what each sensor measured, beside what the source and a correction with these settings predict, as CSV"""
 
     bl_idname, bl_label, bl_options = "truetake.export_traces", "Export Traces", {"REGISTER"}
     suggested_name = "traces.csv"
     needs = (needs_sensor,)
 
-    def run(self, context: bpy.types.Context) -> str:
+    def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.formats.writing import check_writable, replacing
         from ..core.report.traces import write_traces
         from ..scene.correction.jobs import solve
 
         check_writable(self.path, [".csv"])
+        correction = yield from solve(active_rig(context), context.scene)
         with replacing(self.path) as draft:
-            write_traces(finish(solve(active_rig(context), context.scene)), draft)
+            yield from computed(lambda: write_traces(correction, draft), "Writing")
         return f"Wrote {self.path}"
 
 

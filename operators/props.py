@@ -5,9 +5,10 @@ from bpy.props import EnumProperty, StringProperty
 
 from ..core.conventions import LOG_SUFFIXES
 from ..core.drive.settings import AXES
+from ..core.progress import Work
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
-from .base import FileOperator, Operator, needs_rig, stored
+from .base import FileOperator, LongOperator, Operator, needs_object_mode, needs_rig, stored, verdict_of
 
 LOG_PROPERTIES = {
     "filepath": StringProperty(subtype="FILE_PATH"),
@@ -105,21 +106,18 @@ class TRUETAKE_OT_add_aim_poses(Operator):
         return f"Edit frames 1 to 9 of '{action.name}' in the Action Editor."
 
 
-class TRUETAKE_OT_prop_demo(Operator):
+class TRUETAKE_OT_prop_demo(LongOperator):
     """Make a new scene in which synthetic sensors drive a camera operator. Your own scene is left alone"""
 
     bl_idname, bl_label = "truetake.prop_demo", "Try the Props Example"
-    needs = (lambda context: "" if context.mode == "OBJECT" else "Go to Object Mode",)
+    needs = (needs_object_mode,)
 
-    def run(self, context: bpy.types.Context) -> str:
-        from ..scene.datablocks.stage import frame_viewports
-        from ..scene.drive.prop_demo import build_prop_demo
+    def work(self, context: bpy.types.Context) -> Work[str]:
+        from ..scene.datablocks.views import example_scene, window_of
+        from ..scene.drive.prop_demo import building_prop_demo
 
-        window = context.window or context.window_manager.windows[0]
-        window.scene = bpy.data.scenes.new("TrueTake Props")
-        report = build_prop_demo(window.scene)
-        frame_viewports([window.screen])
-        return str(report["verdict"])
+        with example_scene(window_of(context), "TrueTake Props") as scene:
+            return (yield from verdict_of(building_prop_demo(scene)))
 
 
 CLASSES = (

@@ -105,7 +105,7 @@ class TRUETAKE_OT_clear_review(Operator):
         for armature in [each for each in rigs_of(context.scene) if not each.library]:
             remove_twin(armature)
             rig = armature.truetake
-            rig.show_sphere = rig.review.show_ghost = rig.review.only_doubtful = False
+            rig.show_sphere = rig.review.show_ghost = rig.review.show_names = rig.review.only_doubtful = False
             rig.review.plot = "NONE"
 
 

@@ -1,12 +1,15 @@
 """Adding, removing and picking sensors."""
 
+from functools import partial
+
 import bpy
 from bpy.props import CollectionProperty, StringProperty
 
 from ..core.conventions import LOG_SUFFIXES
+from ..core.progress import Work, computed
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
-from .base import FileOperator, Operator, needs_rig, needs_take, stored
+from .base import LongFileOperator, Operator, needs_rig, needs_take, stored
 
 
 def _needs_chosen_sensor(context: bpy.types.Context) -> str:
@@ -30,29 +33,30 @@ def _places(_operator: bpy.types.Operator, context: bpy.types.Context, _typed: s
         options={"SKIP_SAVE"},
     ),
 )
-class TRUETAKE_OT_add_sensor(FileOperator):
+class TRUETAKE_OT_add_sensor(LongFileOperator):
     """Add sensor logs: files, an app's zip, or the whole folder if you choose none."""
 
     bl_idname, bl_label = "truetake.add_sensor", "Add Sensor Logs"
     takes_drops = True
     needs = (needs_take,)
 
-    def run(self, context: bpy.types.Context) -> str:
+    def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.formats.imu.layout import UnknownLayoutError
         from ..core.formats.logs import read_logs
-        from ..scene.correction.jobs import add_logs
+        from ..scene.correction.jobs import adding_logs
 
         logs = []
         for path in self.paths:
             try:
-                logs += read_logs(path)
+                logs += yield from computed(partial(read_logs, path), f"Reading {path.name}")
             except UnknownLayoutError as error:
                 if bpy.app.background:
                     raise
                 known = {"columns": "\n".join(error.columns), "complaint": str(error).rpartition(": ")[0] + "."}
                 bpy.ops.truetake.map_columns("INVOKE_DEFAULT", filepath=str(path), part=self.part, **known)
                 return ""
-        return "Added " + ", ".join(add_logs(active_rig(context), context.scene, logs, self.part)) + "."
+        added = yield from adding_logs(active_rig(context), context.scene, logs, self.part)
+        return f"Added {', '.join(added)}."
 
 
 class TRUETAKE_OT_remove_sensor(Operator):

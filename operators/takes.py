@@ -1,13 +1,26 @@
 """Getting a take to work on."""
 
+from functools import partial
+
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
 from ..core.conventions import TAKE_SUFFIXES, UNITS_M, UP_AXES
 from ..core.errors import TrueTakeError, one_of
+from ..core.progress import Work, computed
 from ..scene.stored.declaring import unit_properties, with_properties
 from ..scene.stored.selection import active_rig
-from .base import FileOperator, Operator, needs_object_mode, needs_rig, needs_sensor, needs_take, stored
+from .base import (
+    LongFileOperator,
+    LongOperator,
+    Operator,
+    needs_object_mode,
+    needs_rig,
+    needs_sensor,
+    needs_take,
+    stored,
+    verdict_of,
+)
 
 
 @with_properties(
@@ -21,7 +34,7 @@ from .base import FileOperator, Operator, needs_object_mode, needs_rig, needs_se
         default="auto",
     ),
 )
-class TRUETAKE_OT_import_take(FileOperator):
+class TRUETAKE_OT_import_take(LongFileOperator):
     """Import a take from BVH, FBX, glTF, VRMA, MVNX or .blend, in metres"""
 
     bl_idname, bl_label = "truetake.import_take", "Import Take"
@@ -34,15 +47,21 @@ class TRUETAKE_OT_import_take(FileOperator):
             self.layout.prop(self, "custom_unit_m")
         self.layout.prop(self, "up")
 
-    def run(self, context: bpy.types.Context) -> str:
+    def work(self, context: bpy.types.Context) -> Work[str]:
+        from ..core.take import ARRAY_SUFFIXES, read_take
         from ..scene.correction.jobs import examine
         from ..scene.datablocks.rollback import all_or_nothing
-        from ..scene.exchange.importing import import_take
+        from ..scene.datablocks.views import frame_rig, users_scene
+        from ..scene.exchange.importing import add_take, import_take
 
-        unit_m = None if self.unit == "AUTO" else UNITS_M.get(self.unit, self.custom_unit_m)
-        with all_or_nothing(context.scene):
-            armature = import_take(self.path, context.scene, unit_m, self.up)
-            examine(armature, context.scene)
+        unit_m, take = None if self.unit == "AUTO" else UNITS_M.get(self.unit, self.custom_unit_m), None
+        if self.path.suffix.lower() in ARRAY_SUFFIXES:
+            take = yield from computed(partial(read_take, self.path, unit_m, self.up), "Reading the file")
+        with users_scene(context) as scene, all_or_nothing(scene):
+            armature = add_take(take, scene) if take else import_take(self.path, scene, unit_m, self.up)
+            examine(armature, scene)
+        armature.show_in_front |= take is not None  # bare bones, which anything at the origin would hide
+        frame_rig(context, armature)
         return f"Imported {armature.name}. Its unit is {armature.truetake.file_unit}."
 
 
@@ -80,18 +99,18 @@ class TRUETAKE_OT_choose_take(Operator):
         examine(active_rig(context), context.scene)
 
 
-class TRUETAKE_OT_measure_unit(Operator):
+class TRUETAKE_OT_measure_unit(LongOperator):
     """Work out the take's unit of length from its sensors, which feel metres"""
 
     bl_idname, bl_label = "truetake.measure_unit", "Measure by Sensors"
     needs = (needs_sensor,)
 
-    def run(self, context: bpy.types.Context) -> str:
+    def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.motion.units import measured_unit
-        from ..scene.correction.jobs import examine, measure_unit
+        from ..scene.correction.jobs import examine, measuring_unit
 
         armature = active_rig(context)
-        if (factor := measure_unit(armature, context.scene)) is None:
+        if (factor := (yield from measuring_unit(armature, context.scene))) is None:
             raise TrueTakeError("The sensors move too little, or match too loosely, to tell the unit: set it by hand.")
         unit = measured_unit(examine(armature, context.scene).unit.length_m * factor)
         stored(context).unit, stored(context).custom_unit_m = "CUSTOM", unit.length_m
@@ -99,21 +118,18 @@ class TRUETAKE_OT_measure_unit(Operator):
         return f"One unit of the scene is {unit}."
 
 
-class TRUETAKE_OT_demo(Operator):
+class TRUETAKE_OT_demo(LongOperator):
     """Make a new scene with a synthetic figure that runs and jumps, and correct it. Your own scene is left alone"""
 
     bl_idname, bl_label = "truetake.demo", "Try the Demo"
     needs = (needs_object_mode,)
 
-    def run(self, context: bpy.types.Context) -> str:
-        from ..scene.datablocks.stage import frame_viewports
-        from ..scene.demo import build_demo
+    def work(self, context: bpy.types.Context) -> Work[str]:
+        from ..scene.datablocks.views import example_scene, window_of
+        from ..scene.demo import building_demo
 
-        window = context.window_manager.windows[0] if context.window is None else context.window
-        window.scene = bpy.data.scenes.new("TrueTake Demo")
-        report = build_demo(window.scene)
-        frame_viewports([window.screen])
-        return str(report["verdict"])
+        with example_scene(window_of(context), "TrueTake Demo") as scene:
+            return (yield from verdict_of(building_demo(scene)))
 
 
 CLASSES = (

@@ -22,16 +22,17 @@ def _needs_no_mesh_edit(context: bpy.types.Context) -> str:
     return "Leave Edit Mode" if context.mode == "EDIT_MESH" else ""
 
 
-class TRUETAKE_OT_add_body(Operator):
+class TRUETAKE_OT_add_body(LongOperator):
     """Skin a generated human figure to this rig, in its proportions. Pressing it again replaces that figure"""
 
     bl_idname, bl_label = "truetake.add_body", "Add Body"
     needs = (needs_rig, _needs_no_mesh_edit)
 
-    def run(self, context: bpy.types.Context) -> None:
-        from ..scene.tissue.simulating import give_body
+    def work(self, context: bpy.types.Context) -> Work[str]:
+        from ..scene.tissue.simulating import giving_body
 
-        give_body(active_rig(context), context.scene)
+        yield from giving_body(active_rig(context), context.scene)
+        return ""
 
 
 @with_properties(preset=EnumProperty(name="Build", items=[(name, name.title(), "") for name in BUILDS]))
@@ -100,7 +101,8 @@ class TRUETAKE_OT_side_by_side(LongOperator):
         from ..scene.tissue.simulating import side_by_side
 
         view = getattr(context.space_data, "region_3d", None)
-        leftwards = view.view_rotation @ Vector((-1, 0, 0)) if view else Vector((-1, 0, 0))
+        # By the matrix, as `view_rotation` is not that of a camera that the viewport looks through.
+        leftwards = -view.view_matrix[0].xyz if view else Vector((-1, 0, 0))
         return side_by_side(active_rig(context), context.scene, leftwards.xy.normalized().to_3d()[:])
 
 

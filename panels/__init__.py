@@ -1,4 +1,4 @@
-"""The sidebar tab, which reads top to bottom as the work goes, and the overlays. They only draw."""
+"""The sidebar, whose first tab reads top to bottom as the work goes, and the overlays. They only draw."""
 
 import bpy
 
@@ -7,6 +7,7 @@ from . import (
     character,
     correct,
     drive,
+    export,
     findings,
     joints,
     live,
@@ -21,8 +22,9 @@ from . import (
     tissue,
 )
 
-_MAIN_JOB = (take, sensors, correct, steps, findings, result, review, joints, character)
-_CLASSES = [cls for module in (*_MAIN_JOB, tissue, drive, live, opensim, batch, menus) for cls in module.CLASSES]
+_MAIN_JOB = (take, sensors, correct, steps, findings, result, review, joints, character, export)
+_OTHER_JOBS = (opensim, tissue, drive, live, batch)
+_CLASSES = [cls for module in (*_MAIN_JOB, *_OTHER_JOBS, menus) for cls in module.CLASSES]
 
 
 def register() -> None:

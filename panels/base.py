@@ -11,6 +11,9 @@ from ..scene.stored.selection import active_rig
 _FONT, _MARGINS_PX, _ICON_PX = 0, 54, 24
 
 
+MORE = "TrueTake More"  # the tab of the jobs that are not the main one
+
+
 class Panel(bpy.types.Panel):
     bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "TrueTake"
 

@@ -3,11 +3,12 @@
 import bpy
 
 from ..operators.batch import STATE
-from .base import Panel, paragraph
+from .base import MORE, Panel, paragraph
 
 
 class TRUETAKE_PT_batch(Panel):
     bl_label, bl_options = "Batch", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout

@@ -1,21 +1,22 @@
-"""Step 5: the animator's own character."""
+"""Step 4: the animator's own character."""
 
 from typing import Any
 
 import bpy
 
+from ..scene.stored.selection import active_rig
 from .base import RigPanel, progress_instead
 
 
 class TRUETAKE_PT_character(RigPanel):
-    bl_label = "5  Character"
+    bl_label = "4  Character"
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
-        self.layout.prop(stored.character, "rig")
-        if stored.character.rig is not None:
-            self.layout.prop(stored.character, "root_motion")
-            if not progress_instead(self.layout, context):
-                self.layout.operator("truetake.onto", icon="OUTLINER_OB_ARMATURE")
+        row = self.layout.row()
+        row.use_property_split = False
+        row.prop(stored.character, "rig", text="", placeholder="Your character's armature")
+        if stored.character.rig is not None and not progress_instead(self.layout, context):
+            self.layout.operator("truetake.onto", icon="OUTLINER_OB_ARMATURE")
 
 
 class TRUETAKE_UL_links(bpy.types.UIList):
@@ -31,9 +32,15 @@ class TRUETAKE_UL_links(bpy.types.UIList):
 
 
 class TRUETAKE_PT_bone_map(RigPanel):
-    bl_label, bl_parent_id, bl_options = "Bone Map", "TRUETAKE_PT_character", {"DEFAULT_CLOSED"}
+    bl_label, bl_parent_id, bl_options = "Root Motion and Bone Map", "TRUETAKE_PT_character", {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        rig = active_rig(context)
+        return rig is not None and rig.truetake.character.rig is not None
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
+        self.layout.prop(stored.character, "root_motion")
         row = self.layout.row(align=True)
         row.operator("truetake.match_bones")
         row.operator("truetake.load_map", text="", icon="FILEBROWSER")

@@ -1,6 +1,7 @@
 """Draws curves over time, with axes, along the top of the viewport, which leaves the feet in view."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import bpy
@@ -11,7 +12,7 @@ from ..core.page.plot import Axis
 from .canvas import CARD, NOW, Colour, Shapes, box, polyline, text
 
 _GRID, _SOFT, _BARRED = (1, 1, 1, 0.04), (1, 1, 1, 0.7), (0.95, 0.1, 0.6, 0.07)
-_GIZMOS_PX, _VIEW_NAME_PX = 105, 46
+_GIZMOS_PX, _VIEW_NAME_PX, _PANE_PX = 105, 46, 110
 _TEXT_PX, _LEFT_PX, _HEAD_PX, _FOOT_PX, _PANE_GAP_PX, _EDGE_PX = 11, 46, 24, 22, 18, 12
 
 
@@ -44,31 +45,35 @@ class Chart:
 
 
 def draw_chart(context: bpy.types.Context, chart: Chart) -> None:
+    """Its panes stand side by side, so that three cover no more of the figure than one."""
     scale, (left, right, ceiling) = context.preferences.system.ui_scale, _free_px(context)
-    size, gap = _TEXT_PX * scale, _PANE_GAP_PX * scale
-    pitch = min((62 + 90 / len(chart.panes)) * scale, 0.38 * context.region.height / len(chart.panes))
-    top = ceiling - _HEAD_PX * scale
-    bottom = top - pitch * len(chart.panes)
+    size, top = _TEXT_PX * scale, ceiling - _HEAD_PX * scale
+    bottom = top - min(_PANE_PX * scale, 0.2 * context.region.height)
     box(left, bottom - _FOOT_PX * scale, right, ceiling, CARD).draw(scale)
     _draw_heading(chart, left + size, right - size, top + _HEAD_PX * scale / 2, scale)
-    left, right = left + _LEFT_PX * scale, right - size
+    text("Frame", left + size / 2, bottom - size, size, _SOFT, 0)
+    edges = np.linspace(left, right - size, len(chart.panes) + 1)
+    for pane, (start, end) in zip(chart.panes, pairwise(edges), strict=True):
+        _draw_timed(chart, pane, (start + _LEFT_PX * scale, bottom, end, top - _PANE_GAP_PX * scale), scale)
+
+
+def _draw_timed(chart: Chart, pane: Pane, corners: tuple[float, float, float, float], scale: float) -> None:
+    (left, bottom, right, top), size = corners, _TEXT_PX * scale
     first, last = chart.now_frame + np.array([-0.5, 0.5]) * chart.span_frames
 
     def xs(frames: Floats) -> Floats:
         return np.interp(frames, [first, last], [left, right])
 
     ticks = Axis(first, last, "").ticks(max(int((right - left) / (70 * scale)), 2))
-    ticks = ticks[xs(ticks) > left + 3 * size]
-    Shapes(_uprights(xs(ticks), bottom, top - gap), _GRID, 1).draw(scale)
-    text("Frame", left - 3 * size, bottom - size, size, _SOFT, 0)
+    ticks = ticks[xs(ticks) > left + size]
+    Shapes(_uprights(xs(ticks), bottom, top), _GRID, 1).draw(scale)
     for frame, x in zip(ticks, xs(ticks), strict=True):
         text(f"{frame:.8g}", x, bottom - size, size, _SOFT)
-    for row, pane in enumerate(reversed(chart.panes)):
-        _draw_pane(pane, xs(chart.frames), (left, bottom + row * pitch, right, bottom + (row + 1) * pitch - gap), scale)
+    _draw_pane(pane, xs(chart.frames), corners, scale)
     for frame, caption, colour in chart.marks:
         if left + 10 * size < (x := float(xs(np.array(frame)))) < right - size:
-            text(caption, x, top - gap / 2, size, colour)
-    Shapes(_uprights(np.array([(left + right) / 2]), bottom, top - gap), NOW, 1).draw(scale)
+            text(caption, x, top + _PANE_GAP_PX * scale / 2, size, colour)
+    Shapes(_uprights(np.array([(left + right) / 2]), bottom, top), NOW, 1).draw(scale)
 
 
 def draw_message(context: bpy.types.Context, message: str) -> None:

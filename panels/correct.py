@@ -1,4 +1,4 @@
-"""Step 3: the buttons. The steps that they run are its sub-panels."""
+"""Step 2: the buttons that check and correct."""
 
 from typing import Any
 
@@ -19,16 +19,10 @@ class TRUETAKE_MT_correct(bpy.types.Menu):
 
 
 class TRUETAKE_PT_correct(RigPanel):
-    bl_label = "3  Correct"
+    bl_label = "2  Check and Correct"
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout = self.layout
-        if (stored.sensors or stored.impacts) and stored.use_impacts:
-            column = layout.column(align=True)
-            column.use_property_split = False
-            if stored.sensors:
-                column.prop(stored, "threshold_m_s2")
-            column.prop(stored, "strength", slider=True)
         button = layout.row(align=True)
         button.scale_y = 1.5
         if not progress_instead(button, context):

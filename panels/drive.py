@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from . import props
-from .base import RigPanel, paragraph, progress_instead
+from .base import MORE, RigPanel, paragraph, progress_instead
 
 
 class TRUETAKE_UL_drivers(bpy.types.UIList):
@@ -19,6 +19,7 @@ class TRUETAKE_UL_drivers(bpy.types.UIList):
 
 class TRUETAKE_PT_drive(RigPanel):
     bl_label, bl_options = "Drive from Sensors", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, drive = self.layout, stored.drive
@@ -48,6 +49,7 @@ class TRUETAKE_PT_drive(RigPanel):
 
 class TRUETAKE_PT_drive_options(RigPanel):
     bl_label, bl_parent_id, bl_options = "Options", "TRUETAKE_PT_drive", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         for name in ("heading", "forward", "fusion", "travel", "base"):

@@ -41,8 +41,8 @@ def draw_findings(layout: bpy.types.UILayout, context: bpy.types.Context, stored
     nothing = "no fault in what could be judged" if stored.unjudged else "no fault found"
     paragraph(layout, context, f"{'Checked' if stored.findings_of == 'CHECK' else 'Corrected'}: {counts or nothing}.")
     if stored.findings:
-        rows = min(len(stored.findings), 5)
-        layout.template_list("TRUETAKE_UL_findings", "", stored, "findings", stored, "finding_index", rows=rows)
+        rows = dict.fromkeys(("rows", "maxrows"), min(len(stored.findings), 4))
+        layout.template_list("TRUETAKE_UL_findings", "", stored, "findings", stored, "finding_index", **rows)
     if finding := chosen_finding(stored):
         paragraph(layout, context, _described(finding))
         row = layout.row(align=True)

@@ -1,4 +1,6 @@
-"""Draws the source's skeleton over the result's, with their difference magnified."""
+"""Draws on the figure: the source's skeleton over the result's, and the sensors' names."""
+
+from typing import Any
 
 import bpy
 import numpy as np
@@ -33,6 +35,15 @@ def draw_ghost(context: bpy.types.Context, rig: bpy.types.Object) -> None:
     magnified = f", drawn {stored.review.magnify:g} times as far" * (stored.review.magnify != 1)
     caption = f"The source, in blue, is up to {1000 * apart_m.max():.1f} mm away{magnified}"
     text(caption, context.region.width / 2, 16 * scale, 12 * scale)
+
+
+def draw_sensor_names(context: bpy.types.Context, stored: Any) -> None:
+    """In white with an outline, as Blender's own names of objects are black on any background."""
+    scale = context.preferences.system.ui_scale
+    for sensor in (each for each in stored.sensors if each.locator and each.locator.visible_get()):
+        x_px, y_px = _on_screen(context, np.array([sensor.locator.matrix_world.translation]))[0]
+        if np.isfinite(x_px):
+            text(sensor.name, x_px + 10 * scale, y_px, 12 * scale, anchor=0)
 
 
 def _drawn_joints(skeleton: Skeleton, parts: dict[str, int]) -> list[int]:

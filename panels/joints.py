@@ -18,7 +18,7 @@ class TRUETAKE_UL_joints(bpy.types.UIList):
 
 
 class TRUETAKE_PT_joints(RigPanel):
-    bl_label, bl_parent_id, bl_options = "Joints", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
+    bl_label, bl_parent_id, bl_options = "Joints", "TRUETAKE_PT_compare", {"DEFAULT_CLOSED"}
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout = self.layout

@@ -9,7 +9,7 @@ import bpy
 from ..core.live.clock import clock_s
 from ..core.live.udp import Inbox, drops_text
 from ..scene.live.sessions import session_of, sessions
-from .base import RigPanel, paragraph, progress_instead
+from .base import MORE, RigPanel, paragraph, progress_instead
 
 
 def _countdown(session: Any) -> str:
@@ -40,6 +40,7 @@ def _running(layout: Any, context: bpy.types.Context, inbox: Inbox, kind: str) -
 
 class TRUETAKE_PT_live(RigPanel):
     bl_label, bl_parent_id, bl_options = "Live", "TRUETAKE_PT_drive", {"DEFAULT_CLOSED"}
+    bl_category = MORE
     _overlay: Any = None
 
     @classmethod
@@ -113,6 +114,7 @@ class TRUETAKE_PT_live(RigPanel):
 
 class TRUETAKE_PT_live_sharing(RigPanel):
     bl_label, bl_parent_id, bl_options = "Other Blenders", "TRUETAKE_PT_drive", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, live = self.layout, stored.live

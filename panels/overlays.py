@@ -71,5 +71,7 @@ def _draw() -> None:
             charts.draw_chart(context, plots.chart_of(context, rig))
     except TrueTakeError as error:
         charts.draw_message(context, str(error))
+    if stored.review.show_names:
+        ghost.draw_sensor_names(context, stored)
     if stored.show_sphere:
         sphere.draw_spheres(context, stored)

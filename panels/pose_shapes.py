@@ -5,11 +5,12 @@ from typing import Any
 import bpy
 
 from ..scene.body.pose_examples import example_objects, verdicts
-from .base import RigPanel, paragraph, progress_instead
+from .base import MORE, RigPanel, paragraph, progress_instead
 
 
 class TRUETAKE_PT_pose_shapes(RigPanel):
     bl_label, bl_parent_id, bl_options = "Pose Shapes", "TRUETAKE_PT_tissue", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, count = self.layout, len(example_objects(rig))

@@ -6,7 +6,7 @@ import bpy
 
 from ..core.props.settings import WALKS
 from ..scene.stored.selection import active_rig
-from .base import Panel, RigPanel
+from .base import MORE, Panel, RigPanel
 
 
 def _log_row(layout: bpy.types.UILayout, drive: Any, which: str, adding: str) -> None:
@@ -32,6 +32,7 @@ def _channel_rows(layout: bpy.types.UILayout, context: bpy.types.Context, drive:
 
 class TRUETAKE_PT_prop(RigPanel):
     bl_label, bl_parent_id, bl_options = "Hold a Prop", "TRUETAKE_PT_drive", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_header(self, context: bpy.types.Context) -> None:
         if rig := active_rig(context):
@@ -56,6 +57,7 @@ class TRUETAKE_PT_prop(RigPanel):
 
 class TRUETAKE_PT_walk(RigPanel):
     bl_label, bl_parent_id, bl_options = "Walk by Joystick", "TRUETAKE_PT_drive", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_header(self, context: bpy.types.Context) -> None:
         if rig := active_rig(context):
@@ -73,6 +75,7 @@ class TRUETAKE_PT_prop_example(Panel):
     """Stands in for Drive from Sensors while there is no rig."""
 
     bl_label, bl_options = "Drive from Sensors", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:

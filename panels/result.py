@@ -1,4 +1,4 @@
-"""Step 4: the result."""
+"""Step 3: what was found, and the result."""
 
 from typing import Any
 
@@ -10,10 +10,11 @@ from ..scene.take.results import result_clip, shows_result
 from ..scene.take.versions import results_of
 from .base import RigPanel, paragraph
 from .findings import draw_findings
+from .review import TRUETAKE_PT_impacts, has_impacts
 
 
 class TRUETAKE_PT_result(RigPanel):
-    bl_label = "4  Result"
+    bl_label = "3  Review"
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, row, has_result = self.layout, self.layout.row(align=True), result_clip(rig) is not None
@@ -21,19 +22,16 @@ class TRUETAKE_PT_result(RigPanel):
         row.operator("truetake.show", text="Source", depress=not shows_result(rig)).which = "SOURCE"
         row.operator("truetake.show", text="Result", depress=shows_result(rig)).which = "RESULT"
         row.operator("truetake.largest_change", text="", icon="ZOOM_SELECTED")
+        if has_impacts(stored):
+            row = layout.row(align=True)
+            for kind, items in (("FINDINGS", stored.findings), ("IMPACTS", stored.impacts)):
+                row.prop_enum(stored.review, "listed", kind, text=f"{kind.title()} ({len(items)})")
+            if stored.review.listed == "IMPACTS":
+                return
         if stored.findings_of == "CHECK" or (stored.findings_of and has_result):
             draw_findings(layout, context, stored)
         else:
             paragraph(layout, context, stored.verdict if has_result else "Nothing is checked or corrected yet.")
-        if has_result and stored.findings_of != "CHECK":
-            for lines, icon in ((stored.concerns, "ERROR"), (stored.notes, "INFO")):
-                for line in lines.splitlines():
-                    paragraph(layout, context, line, icon)
-        row = layout.row(align=True)
-        row.operator("truetake.export_take", text="Export", icon="EXPORT")
-        row.operator("truetake.save_report", text="Report", icon="TEXT")
-        row.operator("truetake.save_config", text="", icon="FILE_TICK")
-        row.operator("truetake.export_traces", text="", icon="GRAPH")
 
 
 class TRUETAKE_PT_verdict(RigPanel):
@@ -42,14 +40,20 @@ class TRUETAKE_PT_verdict(RigPanel):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         rig = active_rig(context)
-        return rig is not None and bool(rig.truetake.findings_of) and result_clip(rig) is not None
+        return rig is not None and rig.truetake.findings_of != "CHECK" and result_clip(rig) is not None
+
+    def draw_header_preset(self, context: bpy.types.Context) -> None:
+        if (rig := active_rig(context)) and (count := len(rig.truetake.concerns.splitlines())):
+            self.layout.label(text=f"{count}  ", icon="ERROR")
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
-        paragraph(self.layout, context, stored.verdict)
+        for lines, icon in ((stored.concerns, "ERROR"), (stored.verdict, "NONE"), (stored.notes, "INFO")):
+            for line in lines.splitlines():
+                paragraph(self.layout, context, line, icon)
 
 
 class TRUETAKE_PT_results(RigPanel):
-    bl_label, bl_parent_id, bl_options = "Results", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
+    bl_label, bl_parent_id, bl_options = "Versions and Layer", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -72,4 +76,4 @@ class TRUETAKE_PT_results(RigPanel):
             self.layout.operator("truetake.as_layer", icon="NLA_PUSHDOWN")
 
 
-CLASSES = (TRUETAKE_PT_result, TRUETAKE_PT_verdict, TRUETAKE_PT_results)
+CLASSES = (TRUETAKE_PT_result, TRUETAKE_PT_impacts, TRUETAKE_PT_verdict, TRUETAKE_PT_results)

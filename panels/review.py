@@ -45,13 +45,18 @@ class TRUETAKE_UL_impacts(bpy.types.UIList):
         ], []
 
 
+def has_impacts(stored: Any) -> bool:
+    """Whether the rig has impacts to review, or is set up to get some."""
+    return bool(stored.sensors or stored.impacts or stored.impact_settings.mode == "on")
+
+
 class TRUETAKE_PT_impacts(RigPanel):
-    bl_label, bl_parent_id = "Review Impacts", "TRUETAKE_PT_result"
+    bl_label, bl_parent_id, bl_options = "Review Impacts", "TRUETAKE_PT_result", {"HIDE_HEADER"}
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        stored = rig.truetake if (rig := active_rig(context)) else None
-        return bool(stored and (stored.sensors or stored.impacts or stored.impact_settings.mode == "on"))
+        rig = active_rig(context)
+        return rig is not None and has_impacts(rig.truetake) and rig.truetake.review.listed == "IMPACTS"
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, open_doubts = self.layout, sum(is_doubtful(each) for each in stored.impacts if each.doubts)
@@ -64,7 +69,7 @@ class TRUETAKE_PT_impacts(RigPanel):
         row.operator("truetake.remove_impact", text="", icon="REMOVE")
         column = layout.column(align=True)
         _columns(column, " Frame", "Sensor", "Peak (m/s²)", "mm")
-        column.template_list("TRUETAKE_UL_impacts", "", stored, "impacts", stored, "impact_index", rows=5, maxrows=5)
+        column.template_list("TRUETAKE_UL_impacts", "", stored, "impacts", stored, "impact_index", rows=3, maxrows=3)
         row = layout.row(align=True)
         row.operator("truetake.step_impact", text="Previous", icon="PREV_KEYFRAME").backwards = True
         row.operator(
@@ -99,7 +104,7 @@ def _draw_impact(layout: bpy.types.UILayout, context: bpy.types.Context, impact:
 
 
 class TRUETAKE_PT_compare(RigPanel):
-    bl_label, bl_parent_id = "Compare", "TRUETAKE_PT_result"
+    bl_label, bl_parent_id, bl_options = "Compare", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, review = self.layout, stored.review
@@ -139,4 +144,4 @@ class TRUETAKE_MT_plotted(bpy.types.Menu):
                 self.layout.operator("truetake.choose_plotted", text=item.name, translate=False).name = item.name
 
 
-CLASSES = (TRUETAKE_UL_impacts, TRUETAKE_MT_plotted, TRUETAKE_PT_compare, TRUETAKE_PT_impacts)
+CLASSES = (TRUETAKE_UL_impacts, TRUETAKE_MT_plotted, TRUETAKE_PT_compare)

@@ -1,10 +1,10 @@
-"""Step 2: the sensors."""
+"""The sensors, which most takes do without."""
 
 from typing import Any
 
 import bpy
 
-from ..scene.stored.selection import chosen_sensor
+from ..scene.stored.selection import active_rig, chosen_sensor
 from ..scene.stored.sensor_properties import QUANTITIES
 from .base import RigPanel, SensorPanel, paragraph
 
@@ -19,7 +19,11 @@ class TRUETAKE_UL_sensors(bpy.types.UIList):
 
 
 class TRUETAKE_PT_sensors(RigPanel):
-    bl_label = "2  Sensors"
+    bl_label, bl_parent_id, bl_options = "Sensors (optional)", "TRUETAKE_PT_take", {"DEFAULT_CLOSED"}
+
+    def draw_header_preset(self, context: bpy.types.Context) -> None:
+        if (rig := active_rig(context)) and rig.truetake.sensors:
+            self.layout.label(text=f"{len(rig.truetake.sensors)}  ")
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout = self.layout
@@ -28,7 +32,7 @@ class TRUETAKE_PT_sensors(RigPanel):
             paragraph(
                 layout,
                 context,
-                "Only impacts need sensors: any accelerometer's log, recorded during this take.",
+                "With any accelerometer's log of this take, its impacts are measured. With none, they are inferred.",
                 "INFO",
             )
             return
@@ -43,6 +47,7 @@ class TRUETAKE_PT_sensors(RigPanel):
             column = layout.column(align=True)
             column.prop_search(sensor, "bone", rig.data, "bones")
             column.prop(sensor, "skin")
+            column.prop(stored.review, "show_names")
             for note in sensor.notes.splitlines():
                 paragraph(layout, context, note, "INFO")
 

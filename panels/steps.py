@@ -10,11 +10,18 @@ from ..core.steps import OPTIONAL
 from ..scene.stored.selection import active_rig
 from .base import RigPanel, editable_list, mute_box, paragraph
 
-_SHOWN_ELSEWHERE = ("sync", "threshold_m_s2", "strength")
+_SHOWN_ELSEWHERE = ("sync",)
+
+
+class TRUETAKE_PT_steps(RigPanel):
+    bl_label, bl_parent_id, bl_options = "Steps and Settings", "TRUETAKE_PT_correct", {"DEFAULT_CLOSED"}
+
+    def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
+        paragraph(self.layout, context, "An automatic step mends only the faults that it finds.")
 
 
 class _StepPanel(RigPanel):
-    bl_parent_id, bl_options = "TRUETAKE_PT_correct", {"DEFAULT_CLOSED"}
+    bl_parent_id, bl_options = "TRUETAKE_PT_steps", {"DEFAULT_CLOSED"}
     step: Any = None
 
     def draw_header_preset(self, context: bpy.types.Context) -> None:
@@ -30,7 +37,7 @@ class _StepPanel(RigPanel):
         choices, numbers = layout.column(), layout.column(align=True)
         for name, setting in described(step.settings).items():
             if name not in _SHOWN_ELSEWHERE:
-                (choices if setting.choices else numbers).prop(stored, name)
+                (choices if setting.choices else numbers).prop(stored, name, slider=name == "strength")
         if step.name in _EXTRAS:
             _EXTRAS[step.name](layout, context, stored)
         rows: dict[str, bpy.types.UILayout] = {}
@@ -76,7 +83,7 @@ def _draw_contacts(layout: bpy.types.UILayout, _context: bpy.types.Context, stor
 
 
 class TRUETAKE_PT_keys(RigPanel):
-    bl_label, bl_parent_id, bl_options = "Keys", "TRUETAKE_PT_correct", {"DEFAULT_CLOSED"}
+    bl_label, bl_parent_id, bl_options = "Keys", "TRUETAKE_PT_steps", {"DEFAULT_CLOSED"}
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         self.layout.use_property_split = False
@@ -87,6 +94,7 @@ class TRUETAKE_PT_keys(RigPanel):
 _EXTRAS = {"align": _draw_mean_pose, "feet": _draw_contacts}  # for the few steps with more than settings to show
 CLASSES = (
     TRUETAKE_UL_contacts,
+    TRUETAKE_PT_steps,
     *(
         type(f"TRUETAKE_PT_{s.table}", (_StepPanel,), {"bl_label": s.name.title(), "step": s})
         for s in OPTIONAL.values()

@@ -7,7 +7,7 @@ import bpy
 from ..core.libraries import broken_library
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import playing_clip
-from .base import Panel, RigPanel, paragraph
+from .base import Panel, RigPanel, paragraph, progress_instead
 
 
 class TRUETAKE_MT_takes(bpy.types.Menu):
@@ -28,8 +28,9 @@ class TRUETAKE_PT_take(Panel):
         layout, rig = self.layout, active_rig(context)
         paragraph(layout, context, broken_library(), "ERROR")
         row = layout.row(align=True)
-        row.operator("truetake.import_take", icon="IMPORT")
-        row.operator("truetake.demo", text="Demo", icon="PLAY")
+        if rig is not None or not progress_instead(row, context):
+            row.operator("truetake.import_take", icon="IMPORT")
+            row.operator("truetake.demo", text="Demo", icon="PLAY")
         if rig is None:
             paragraph(layout, context, "Import a take, or select an armature that has an action.", "INFO")
             return

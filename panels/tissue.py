@@ -5,11 +5,12 @@ from typing import Any
 import bpy
 
 from . import pose_shapes
-from .base import RigPanel, paragraph, progress_instead
+from .base import MORE, RigPanel, paragraph, progress_instead
 
 
 class TRUETAKE_PT_tissue(RigPanel):
     bl_label, bl_options = "Soft Tissue", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, tissue = self.layout, stored.tissue
@@ -40,6 +41,7 @@ class TRUETAKE_PT_tissue(RigPanel):
 
 class TRUETAKE_PT_tissue_options(RigPanel):
     bl_label, bl_parent_id, bl_options = "Options", "TRUETAKE_PT_tissue", {"DEFAULT_CLOSED"}
+    bl_category = MORE
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, tissue = self.layout, stored.tissue

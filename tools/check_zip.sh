@@ -22,6 +22,14 @@ mkdir "$BLENDER_USER_RESOURCES"
 "$blender" -b -c truetake inspect "$work/out.glb" --json >"$work/facts.json"
 "$blender" -b -c truetake demo --example props -o "$work/props"
 "$blender" -b --python-exit-code 1 --python "$(dirname "$0")/check_switching.py"
+if command -v xvfb-run >/dev/null; then
+    "$blender" -b --python-expr "import bpy; bpy.context.preferences.view.show_splash = False; bpy.ops.wm.save_userpref()"
+    xvfb-run -a -s "-screen 0 1600x1000x24" timeout 600 \
+        "$blender" --enable-event-simulate --python "$(dirname "$0")/check_window.py" 2>&1 | tee "$work/window.log"
+    if grep -q "Traceback\|not found\|unknown operator" "$work/window.log"; then exit 1; fi
+else
+    echo "The panels are not drawn in a window, as xvfb-run is absent."
+fi
 failed=0 miscalled=0
 "$blender" -b -c truetake inspect "$work/absent.csv" || failed=$?
 "$blender" -b -c truetake correct 2>/dev/null || miscalled=$?

@@ -5,7 +5,7 @@ python tools/dev.py test [PYTEST ARGS]   run the tests
 python tools/dev.py lint                 run ruff and mypy
 python tools/dev.py build [PLATFORM]...  build the extension zips and their repository index into dist/
 python tools/dev.py bench [NAME]...      measure the speed figures in the docs
-python tools/dev.py setup                only install, with chromium for the tests where apt has it
+python tools/dev.py setup                only install, with chromium and Xvfb for the tests where apt has it
 
 It uses the newest Blender that this machine has a Python for, or the one in $BPY, such as 4.5.
 4.2 stands for the oldest release that the manifest claims.
@@ -51,6 +51,7 @@ def main(job: str = "", *arguments: str) -> None:
     else:
         _get_browser()
         _get_validator()
+        _get_screen()
 
 
 def _lint() -> None:
@@ -78,6 +79,11 @@ def _set_up() -> None:
 def _get_browser() -> None:
     if not shutil.which("chromium") and shutil.which("apt-get") and not _apt_install("chromium"):
         print("chromium could not be installed, so the report is not tested in a browser.", file=sys.stderr)
+
+
+def _get_screen() -> None:
+    if not shutil.which("xvfb-run") and shutil.which("apt-get") and not _apt_install("xvfb", "xauth"):
+        print("Xvfb could not be installed, so the panels are not drawn in a window.", file=sys.stderr)
 
 
 def _get_validator() -> None:

@@ -15,6 +15,7 @@ from ..motion.motion import Motion
 from ..motion.rotations import transposed
 from ..motion.signals import softly_within
 from .layer import Layer
+from .products import times
 from .settings import TissueSettings
 
 _CHUNK_STEPS = 512
@@ -109,13 +110,13 @@ class Response:
         changes_m_s = np.concatenate(fields, axis=-1) / clock.step_s
         for start_s, end_s in self._drive.cuts_s:
             changes_m_s[slice(*np.searchsorted(times_s[1:-1], [start_s, end_s]))] = 0.0
-        pushes = -_times(changes_m_s[inner - inner[0]], layer.loads)
+        pushes = -times(changes_m_s[inner - inner[0]], layer.loads)
         inwards = np.einsum("tan,na->tn", pushes, layer.normals)[:, None]
         split = np.concatenate([pushes - inwards * layer.normals.T, inwards], axis=1)
-        return _times(split, layer.modes) / self._swings_rad_s
+        return times(split, layer.modes) / self._swings_rad_s
 
     def _at_nodes(self, amounts: Floats) -> Floats:
-        moves, normals = _times(amounts, self._layer.modes.T), self._layer.normals
+        moves, normals = times(amounts, self._layer.modes.T), self._layer.normals
         along = moves[:, 3] - np.einsum("tan,na->tn", moves[:, :3], normals)
         return np.asarray(moves[:, :3] + along[:, None] * normals.T)
 
@@ -127,8 +128,3 @@ class Response:
         sizes_m = np.linalg.norm(smooth_m, axis=1, keepdims=True) + 1e-12
         shares = softly_within(sizes_m, -largest_m, largest_m, largest_m / 2) / sizes_m
         return np.asarray(shares * smooth_m + shares**8 * (moves_m - smooth_m))
-
-
-def _times(stack: Floats, matrix: Floats) -> Floats:
-    """As one large product, which is far faster than many small ones."""
-    return (np.ascontiguousarray(stack).reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], matrix.shape[1])

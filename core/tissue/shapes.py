@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import eigh
 
 from ..arrays import Floats
 from ..errors import TrueTakeError
@@ -11,6 +12,7 @@ from ..motion.skeleton import Skeleton
 from ..progress import Progress, Work
 from .flesh import Flesh
 from .layer import Layer, layer_of
+from .products import times
 from .response import Clock, Drive, Response
 from .settings import TissueSettings
 
@@ -47,7 +49,7 @@ def shake(
         return Progress(done / (2 * len(drives) * len(times_s)), "Shaking the tissue")
 
     def weighed(moves_m: Floats) -> Floats:
-        return (moves_m.reshape(-1, len(weigh)) @ weigh).reshape(len(moves_m), 3 * weigh.shape[1])
+        return times(moves_m, weigh).reshape(len(moves_m), 3 * weigh.shape[1])
 
     sketch, energy = np.empty((0, 3 * weigh.shape[1])), 1e-30
     for rows in (weighed(each) for response in responses for each in response.displacements_m()):
@@ -61,7 +63,7 @@ def shake(
     for response in responses:
         pieces = []
         for moves_m in response.displacements_m():
-            pieces.append(weighed(moves_m) @ axes.T)
+            pieces.append(times(weighed(moves_m), axes.T))
             yield progress(moves_m)
         amounts.append(np.vstack(pieces))
     share_kept = min((sum(float(np.sum(each**2)) for each in amounts) + 1e-30) / energy, 1.0)
@@ -76,7 +78,7 @@ def held_within(amounts: Floats, shapes_m: Floats, largest_m: float) -> Floats:
     flat, amounts = shapes_m.reshape(len(shapes_m), -1).astype(np.float32), amounts.copy()
     suspects = np.flatnonzero(np.abs(amounts) @ np.linalg.norm(shapes_m, axis=2).max(axis=1) > largest_m)
     for rows in np.array_split(suspects, len(suspects) // _CHECKED_AT_ONCE + 1):
-        moves_m = (amounts[rows].astype(np.float32) @ flat).reshape(len(rows), shapes_m.shape[1], 3)
+        moves_m = times(amounts[rows].astype(np.float32), flat).reshape(len(rows), shapes_m.shape[1], 3)
         reached_m = np.sqrt(np.einsum("tva,tva->tv", moves_m, moves_m).max(axis=1))
         amounts[rows] *= (largest_m / np.maximum(reached_m, largest_m))[:, None]
     return amounts
@@ -84,11 +86,11 @@ def held_within(amounts: Floats, shapes_m: Floats, largest_m: float) -> Floats:
 
 def _mass_roots(layer: Layer) -> tuple[Floats, Floats]:
     """To and from coordinates in which a length is the mean displacement of the flesh."""
-    masses, axes = np.linalg.eigh(layer.masses)
+    masses, axes = eigh(layer.masses, driver="evd")
     kept = masses > 1e-7 * masses[-1]
     return axes[:, kept] * np.sqrt(masses[kept]), (axes[:, kept] / np.sqrt(masses[kept])).T
 
 
 def _strongest(rows: Floats) -> Floats:
     """A few orthogonal rows with nearly the same covariance: one step of an incremental SVD."""
-    return np.asarray(np.linalg.eigh(rows @ rows.T)[1][:, : -_TRACKED_SHAPES - 1 : -1].T @ rows)
+    return times(eigh(times(rows, rows.T), driver="evd")[1][:, : -_TRACKED_SHAPES - 1 : -1].T, rows)

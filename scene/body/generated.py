@@ -7,6 +7,7 @@ import bpy
 from ...core.body.fitting import fitted_skin
 from ...core.body.skin import Skin
 from ...core.motion.rotations import to_matrices
+from ...core.progress import Work, computed, finish
 from ..animation.rigs import describe
 from ..datablocks.meshes import add_skin, material
 from ..take.reading import measure
@@ -22,13 +23,19 @@ def add_body(armature: bpy.types.Object, scene: bpy.types.Scene, plumpness: floa
 
 def body_skin(armature: bpy.types.Object, scene: bpy.types.Scene, plumpness: float, **sizes_m: float) -> Skin:
     """In the armature's own axes and unit."""
+    return finish(shaping_skin(armature, scene, plumpness, **sizes_m))
+
+
+def shaping_skin(armature: bpy.types.Object, scene: bpy.types.Scene, plumpness: float, **sizes_m: float) -> Work[Skin]:
+    """As `body_skin`, with progress."""
     rig, parts, _ = measure(armature, scene)
     # In the armature's own space, upright and the floor are as modelled, however the object has moved since.
     heads_m, tips_m = (
         (ends_m - rig.skeleton.heads_m[0]) @ to_matrices(rig.rest_quat)
         for ends_m in (rig.skeleton.heads_m, rig.skeleton.tips_m)
     )
-    skin = fitted_skin(replace(rig.skeleton, heads_m=heads_m, tips_m=tips_m), parts, plumpness, **sizes_m)
+    skeleton = replace(rig.skeleton, heads_m=heads_m, tips_m=tips_m)
+    skin = yield from computed(lambda: fitted_skin(skeleton, parts, plumpness, **sizes_m), "Shaping the body")
     return replace(skin, vertices_m=skin.vertices_m / rig.unit_m)
 
 
@@ -41,6 +48,8 @@ def put_on(armature: bpy.types.Object, scene: bpy.types.Scene, skin: Skin) -> bp
     surface = bpy.data.materials.get(_MATERIAL) or material(_MATERIAL, _CLAY, 0.5)
     body = add_skin(armature, skin, describe(armature).skeleton.names, surface)
     body[TAG] = True
+    if not armature.data.library and not any(bone.custom_shape for bone in armature.pose.bones):
+        armature.data.display_type, armature.show_in_front = "WIRE", False  # thicker bones would poke through it
     homes = [each for each in armature.users_collection if not each.library] or [scene.collection]
     for collection in body.users_collection:
         collection.objects.unlink(body)

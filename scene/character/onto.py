@@ -14,7 +14,7 @@ from ...core.analysis.contacts import ContactRules
 from ...core.errors import TrueTakeError
 from ...core.keys.keying import Keying
 from ...core.motion.detail import Windows
-from ...core.progress import Progress, Work, stage
+from ...core.progress import Progress, Work, detached, stage
 from ...core.retarget.controls import on_controls
 from ...core.retarget.directions import at_rest
 from ...core.retarget.matching import Figure, Link, check_humanoid, matched
@@ -86,7 +86,7 @@ def put_onto(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     source = Analysis(motion, take.parts, ContactRules(settings.contact_speed_m_s, read_contact_edits(stored)))
     body = character_of(figure, motion.rate_hz, has_exact_hinges=preset is not None)
     work = retarget(source, body, links, stored.character.root_motion, needs_hinges=preset is not None)
-    motion = yield from stage(work, 0.2, 0.6)
+    motion = yield from stage(detached(work, "Matching the poses"), 0.2, 0.6)
     keying = Keying(body.after(motion), settings)
     if preset:
         rig, controls = controls_of(character, preset, unit.length_m)

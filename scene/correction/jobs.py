@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from math import isclose
 from typing import Any
 
@@ -16,9 +17,10 @@ from ...core.config.writing import means_the_same
 from ...core.conventions import PARTS
 from ...core.correcting import Result, job_of
 from ...core.errors import TrueTakeError
+from ...core.executor import all_threads
 from ...core.motion.motion import Motion
 from ...core.motion.parts import find_joint
-from ...core.progress import Progress, Work, finish, stage
+from ...core.progress import Progress, Work, computed, detached, finish, stage
 from ...core.report.concerns import unlisted_concerns
 from ...core.sensors.log import ImuLog
 from ...core.sensors.placement import place_sensors, wearers
@@ -26,6 +28,7 @@ from ...core.sensors.scale import length_factor
 from ...core.sensors.sensor import Sensor
 from ...core.step import Report
 from ...core.steps import OPTIONAL
+from ...core.wording import LEFT_ALONE
 from ..animation.actions import Clip
 from ..datablocks.memory import Memory
 from ..datablocks.rollback import all_or_nothing
@@ -60,12 +63,19 @@ def add_logs(
     armature: bpy.types.Object, scene: bpy.types.Scene, logs: Sequence[ImuLog], worn_on: str = ""
 ) -> list[str]:
     """Adds each as a sensor on the named part or bone, or else on the one that it moves like."""
+    return finish(adding_logs(armature, scene, logs, worn_on))
+
+
+def adding_logs(
+    armature: bpy.types.Object, scene: bpy.types.Scene, logs: Sequence[ImuLog], worn_on: str = ""
+) -> Work[list[str]]:
+    """As `add_logs`, with progress."""
     take = open_take(armature, scene)
     skeleton = take.rig.skeleton
     if worn_on:
         joints = [find_joint(skeleton, take.parts, worn_on)] * len(logs)
     else:
-        joints = wearers(take.read_motion(), take.parts, logs)
+        joints = yield from computed(partial(wearers, take.read_motion(), take.parts, logs), "Placing the sensors")
     show_take(take)
     parts = {joint: part for part, joint in take.parts.items()}
     for joint, log in zip(joints, logs, strict=True):
@@ -90,9 +100,10 @@ def check(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[Report]:
     yield Progress(0.0, "Reading the take")
     versions.follow(armature)
     take = (opened := open_take(armature, scene)).read()
-    found = yield from stage(checking.check(take, take.config), 0.05, 1.0)
+    found = yield from stage(detached(checking.check(take, take.config, all_threads()), "Checking"), 0.05, 1.0)
     show_take(opened)
     list_findings(armature.truetake, found, is_forecast=True)
+    armature.truetake.review.listed = "FINDINGS"
     return found
 
 
@@ -101,7 +112,7 @@ def sync(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     yield Progress(0.0, "Reading the take")
     take, stored = open_take(armature, scene), armature.truetake
     placing = place_sensors(take.read().motion, take.parts, _sensors(take), stored.sync)
-    placed = yield from stage(placing, 0.1, 1.0)
+    placed = yield from stage(detached(placing, "Syncing"), 0.1, 1.0)
     show_take(take)
     for sensor, placement in zip(stored.sensors, placed, strict=True):
         show_placement(sensor, placement)
@@ -124,6 +135,7 @@ def correct(
     versions.follow(armature)
     take = open_take(armature, scene)
     result = yield from stage(_solved(take, steps, automatic), 0.05, 0.9)
+    yield from stage(computed(lambda: (result.report, result.correction.joints), "Measuring the result"), 0.9, 0.9)
     clip, report = yield from stage(bake(take, result, scene), 0.9, 1.0)
     if not is_final:
         _groundwork.keep(clip.action.session_uid, (take.outline, result))
@@ -174,8 +186,13 @@ def solve(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[pipeline.C
 
 def measure_unit(armature: bpy.types.Object, scene: bpy.types.Scene) -> float | None:
     """By the sensors: what the take's lengths, as they are taken now, must be multiplied by."""
+    return finish(measuring_unit(armature, scene))
+
+
+def measuring_unit(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[float | None]:
+    """As `measure_unit`, with progress."""
     take = open_take(armature, scene)
-    return length_factor(take.read_motion(), _sensors(take))
+    return computed(partial(length_factor, take.read_motion(), _sensors(take)), "Measuring")
 
 
 def _solved(
@@ -184,7 +201,7 @@ def _solved(
     take, runs = opened.read(), steps or chosen_steps(opened.armature.truetake)
     config = take.config.with_steps(steps, automatic) if steps else take.config
     sensors = _sensors(opened) if any(OPTIONAL[each].needs_sensors for each in runs) else []
-    return Result(take, config, (yield from run(job_of(take, config, sensors))))
+    return Result(take, config, (yield from detached(run(job_of(take, config, sensors, all_threads())), "Correcting")))
 
 
 def _sensors(take: RigTake) -> list[Sensor]:
@@ -202,6 +219,8 @@ def _show(stored: Any, correction: pipeline.Correction, report: Report, joints: 
         show_contacts(stored, feet.found)
     show_findings(stored, joints)
     list_findings(stored, report)
+    has_faults = any(each.status != LEFT_ALONE for each in stored.findings)
+    stored.review.listed = "IMPACTS" if stored.impacts and not has_faults else "FINDINGS"
     stored.concerns = "\n".join(unlisted_concerns(report))
     stored.verdict, stored.notes = report["verdict"], "\n".join(report["notes"])
     stored.review.notice, stored.tissue.is_stale = "", True

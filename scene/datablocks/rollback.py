@@ -17,6 +17,7 @@ _KINDS = (
     "collections",
     "node_groups",
     "curves",
+    "worlds",
 )
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil
 from typing import Any
 
@@ -13,12 +14,13 @@ from ...core.drive.attitude import Attitude
 from ...core.drive.settings import DriveSettings
 from ...core.drive.solve import DriveJob, Driven, drive
 from ...core.errors import TrueTakeError
+from ...core.executor import SERIAL
 from ...core.formats.imu.recording import Recording
 from ...core.motion.keys import Timeline
 from ...core.motion.motion import Motion
 from ...core.motion.parts import find_joint, named_joint
 from ...core.motion.rotations import IDENTITY, inverse, sandwich
-from ...core.progress import Progress, Work, stage
+from ...core.progress import Progress, Work, detached, finish, stage
 from ...core.props.acting import Acted
 from ...core.report.drive import drive_report
 from ..animation.actions import Clip, assign, assigned_clip
@@ -82,6 +84,13 @@ def add_recordings(
     armature: bpy.types.Object, scene: bpy.types.Scene, recordings: Sequence[Recording], worn_on: str, axes: str
 ) -> list[str]:
     """Returns the names of those that say no bone."""
+    return finish(adding_recordings(armature, scene, recordings, worn_on, axes))
+
+
+def adding_recordings(
+    armature: bpy.types.Object, scene: bpy.types.Scene, recordings: Sequence[Recording], worn_on: str, axes: str
+) -> Work[list[str]]:
+    """As `add_recordings`, with progress."""
     stored, (rig, parts, _) = armature.truetake.drive, measure(armature, scene)
     if worn_on and len(recordings) > 1:
         raise TrueTakeError(f"{len(recordings)} sensors cannot all be on {worn_on}: clear Worn On, or add one.")
@@ -89,7 +98,8 @@ def add_recordings(
         find_joint(rig.skeleton, parts, worn_on) if worn_on else named_joint(rig.skeleton, parts, each.name)
         for each in recordings
     ]
-    attitudes = [both_attitudes(each, axes, stored.fusion) for each in recordings]
+    fusing = [partial(both_attitudes, each, axes, stored.fusion) for each in recordings]
+    attitudes = yield from detached(SERIAL.run(fusing, "Finding orientations"), "Finding orientations")
     for recording, joint, own in zip(recordings, joints, attitudes, strict=True):
         add_orientation_sensor(
             stored, worn_on or recording.name, "" if joint is None else rig.skeleton.names[joint], own
@@ -118,7 +128,8 @@ def drive_from(
     base = read_action(standing, stored.base) if stored.base else posed if is_posed else None
     has_prop_log = uses_logs and stored.use_prop and stored.prop_samples is not None
     loose = {"prop": stored_attitude(stored.prop_samples, "prop")} if has_prop_log else {}
-    driven = yield from stage(drive(DriveJob(posed, standing.parts, sensors, settings, base, loose)), 0.05, 0.8)
+    job = DriveJob(posed, standing.parts, sensors, settings, base, loose)
+    driven = yield from stage(detached(drive(job), "Driving"), 0.05, 0.8)
     yield Progress(0.8, "Holding and walking")
     acted = acted_on(standing.armature, standing.scene, driven, sensors, settings, uses_log=uses_logs)
     driven = replace(driven, motion=acted.motion, notes=[*driven.notes, *acted.notes])

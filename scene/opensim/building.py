@@ -1,6 +1,7 @@
 """Builds one trial: the rig, its skin, and the colours, paths, markers and forces that move with it."""
 
 from collections.abc import Mapping
+from functools import partial
 from math import ceil
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ...core.opensim.activity import influences
 from ...core.opensim.settings import PLUMPNESS, MuscleSettings
 from ...core.opensim.stature import height_m
 from ...core.opensim.trial import Trial, read_trial
+from ...core.progress import Progress, Work, computed, finish, stage
 from ..animation.building import activate, build_take
 from ..correction.jobs import examine
 from ..datablocks.meshes import material
@@ -32,7 +34,14 @@ def import_trial(
     files: Mapping[str, Path], scene: bpy.types.Scene, settings: MuscleSettings, plumpness: float = PLUMPNESS
 ) -> bpy.types.Object:
     """`files` has the keys of `FILES`. A scene with nothing animated takes the motion's rate."""
-    trial, keeps_rate = read_trial(files), any(map(is_timed, scene.objects))
+    return finish(add_trial(read_trial(files), files.get("skin"), scene, settings, plumpness))
+
+
+def add_trial(
+    trial: Trial, skin: Path | None, scene: bpy.types.Scene, settings: MuscleSettings, plumpness: float = PLUMPNESS
+) -> Work[bpy.types.Object]:
+    """As `import_trial`, once the files are read. It leaves the playhead where the muscles first show."""
+    keeps_rate = any(map(is_timed, scene.objects))
     model, rate_hz = trial.rest.model, trial.motion.rate_hz
     with all_or_nothing(scene):
         if not keeps_rate:
@@ -42,17 +51,20 @@ def import_trial(
             model.name, trial.motion, timeline, timeline.first_frame + trial.key_frames * timeline.step_frames
         )
         armature.data.display_type, armature.truetake.unit, stored = "STICK", "m", armature.truetake.opensim
-        clothed, said, notes = _clothe(armature, scene, trial, files.get("skin"), plumpness)
+        yield Progress(0.2, "Shaping the body")
+        clothed, said, notes = _clothe(armature, scene, trial, skin, plumpness)
         if model.muscles:
-            _add_muscles(armature, scene, trial, clothed, timeline, settings)
+            yield from _add_muscles(armature, scene, trial, clothed, timeline, settings)
         for name, glyphs in trial.glyphs.items():
-            _join(
-                flipbook(name.title(), glyphs.vertices_m, timeline, faces=glyphs.faces), armature
-            ).data.materials.append(material(name.title(), _GLYPH_COLOURS[name]))
+            shape = _join(flipbook(name.title(), glyphs.vertices_m, timeline, faces=glyphs.faces), armature)
+            shape.data.materials.append(material(name.title(), _GLYPH_COLOURS[name]))
+            shape.color = (*_GLYPH_COLOURS[name], 1.0)  # for a viewport that shows the muscles' colours
         last_frame = ceil(timeline.first_frame + (trial.frame_count - 1) * timeline.step_frames - 1e-3)
         scene.frame_end = max(last_frame, scene.frame_end) if keeps_rate else last_frame
         activate(armature)
         examine(armature, scene)
+    if trial.activations is not None:
+        scene.frame_set(ceil(timeline.first_frame + trial.activations.any(axis=1).argmax() * timeline.step_frames))
     duration_s = trial.key_frames[-1] / rate_hz
     stored.summary = f"{len(model.joints)} bodies and {len(model.muscles)} muscles, for {duration_s:.2f} s. {said}"
     stored.notes = "\n".join([*trial.notes, *notes])
@@ -80,7 +92,7 @@ def _add_muscles(
     clothed: list[Clothed],
     timeline: Timeline,
     settings: MuscleSettings,
-) -> None:
+) -> Work[None]:
     stored, muscles, parts = armature.truetake.opensim, trial.rest.model.muscles, find_parts(trial.rest.skeleton)
     for muscle in muscles:
         item = stored.muscles.add()
@@ -95,7 +107,8 @@ def _add_muscles(
     if trial.activations is not None and clothed:
         stored.surface = glow.activity_material("Muscle Activity")
         for owner, vertices_m, weights in clothed:
-            shares = influences(vertices_m, weights, trial.rest, parts, settings.reach_cm / 100)
+            reaching = partial(influences, vertices_m, weights, trial.rest, parts, settings.reach_cm / 100)
+            shares = yield from stage(computed(reaching, "Laying the muscles"), 0.6, 1.0)
             glow.colour_skin(owner, shares, stored.activations, stored.surface)
         stored.legend = add_legend(armature, trial.rest.skeleton.names[parts["pelvis"]], scene.camera)
     stored.normaliser_n, stored.show_paths = settings.normaliser_n, not clothed

@@ -25,7 +25,8 @@ def add_studio(armature: bpy.types.Object, scene: bpy.types.Scene) -> None:
     watched_m[:, 2] = watched_m[:, 2].mean() + 0.15 * (armature.truetake.opensim.legend is not None)
     corners_m = [(x, y, lowest_m - 0.01) for x, y in ((-60, -60), (60, -60), (60, 60), (-60, 60))]
     floor = mesh_of("Floor", np.array(corners_m), np.arange(4)[None], material("Floor", (0.05, 0.065, 0.09), 0.9))
-    add_object("Floor", floor).hide_select = True
+    ground = add_object("Floor", floor)
+    ground.hide_select, ground.color = True, floor.materials[0].diffuse_color
     add_light(scene, (0.07, 0.09, 0.13))
     size = np.clip(np.ptp(heads_m[:, 0], axis=0).max(), 0.4, 1.0)  # an arm alone is seen from nearer
     camera = add_following_camera(scene, take.timeline.sample_frames(take.count), watched_m, _FROM_M * size)

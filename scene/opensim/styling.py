@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from ...core.errors import TrueTakeError, one_of
+from ..datablocks.views import borrow_colours
 from .glow import GAIN
 from .legend import label_legend
 
@@ -40,5 +41,6 @@ def choose_muscles(stored: Any, patterns: Sequence[str]) -> None:
 
 
 def show_colours(screens: Sequence[bpy.types.Screen]) -> None:
-    for area in (area for screen in screens for area in screen.areas if area.type == "VIEW_3D"):
-        area.spaces.active.shading.color_type = "VERTEX"
+    """Switches their solid viewports to the muscles' colours."""
+    for screen in screens:
+        borrow_colours(screen)

@@ -18,7 +18,8 @@ def switched(owner: Any, context: bpy.types.Context) -> None:
 
 
 def shows_overlay(stored: Any) -> bool:
-    return bool(stored.show_sphere or stored.review.show_ghost or stored.review.plot != "NONE")
+    review = stored.review
+    return bool(stored.show_sphere or review.show_ghost or review.show_names or review.plot != "NONE")
 
 
 def _number(name: str, description: str, default: float, low: float, high: float, precision: int = 0) -> Any:
@@ -27,11 +28,22 @@ def _number(name: str, description: str, default: float, low: float, high: float
 
 
 @with_properties(
+    listed=EnumProperty(
+        name="List",
+        items=[
+            ("FINDINGS", "Findings", "What was wrong with the take, and what became of it"),
+            ("IMPACTS", "Impacts", "The landings and hits that were restored"),
+        ],
+        options=set(),
+    ),
     only_doubtful=BoolProperty(
         name="Doubtful Only", description="List and step through only the flagged impacts", options=set()
     ),
     show_ghost=BoolProperty(
         name="Ghost", description="Draw the source's skeleton over the result's", options=set(), update=switched
+    ),
+    show_names=BoolProperty(
+        name="Names in Viewport", description="Name each sensor beside its locator", options=set(), update=switched
     ),
     magnify=_number("Magnify", "Draw the ghost this many times as far from the result as it is", 1, 1, 100),
     plot=EnumProperty(

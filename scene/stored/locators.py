@@ -22,7 +22,7 @@ def ensure_locator(sensor: Any) -> None:
     if locator is None or locator.parent not in (None, armature):  # a duplicated rig must not take the original's
         locator = sensor.locator = bpy.data.objects.new(f"Sensor {sensor.name}", None)
         locator.empty_display_type, locator.lock_scale = "CUBE", (True, True, True)
-        locator.show_name = locator.show_in_front = True
+        locator.show_in_front = True
         set_lever_m(sensor, sensor.found_lever_m)
         set_mount(sensor, Quaternion(sensor.found_mount))
     if not locator.users_collection:

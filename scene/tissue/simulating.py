@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 from ...core.errors import TrueTakeError
-from ...core.progress import Progress, Work, stage
+from ...core.progress import Progress, Work, computed, detached, finish, stage
 from ...core.report.tissue import tissue_report, tissue_verdict
 from ...core.tissue.jiggle import jiggles_of
 from ...core.tissue.response import Clock
@@ -16,7 +16,7 @@ from ...core.tissue.settings import TissueSettings
 from ...core.tissue.shapes import shake
 from ..animation.building import activate
 from ..animation.tissue_tracks import follow_action
-from ..body.generated import body_skin, put_on
+from ..body.generated import put_on, shaping_skin
 from ..body.skins import add_softness, read_flesh, skinned_objects
 from ..stored.declaring import read_settings
 from ..take.reading import RigTake, open_take
@@ -42,10 +42,11 @@ def simulate(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     takes = [source] if result is None else [source, source.outline.playing(armature, result)]
     joints = np.flatnonzero(flesh.softness @ flesh.weights).tolist() or [0]
     drives = [drive_of(take, scene, joints) for take in takes]
-    shaking = yield from stage(
-        shake(flesh, source.rig.skeleton, drives, _clock(source, settings), settings), 0.05, 0.95
-    )
-    jiggles = jiggles_of(flesh, shaking) if settings.onto == "bones" else None
+    work = shake(flesh, source.rig.skeleton, drives, _clock(source, settings), settings)
+    shaking = yield from stage(detached(work, "Shaking the flesh"), 0.05, 0.95)
+    jiggles = None
+    if settings.onto == "bones":
+        jiggles = yield from stage(computed(lambda: jiggles_of(flesh, shaking), "Placing bones"), 0.95, 0.95)
     remove_tissue(armature, scene)
     frames, actions = source.timeline.frames(shaking.times_s), [take.source.action for take in takes]
     if jiggles is not None:
@@ -72,7 +73,13 @@ def side_by_side(
 
 
 def give_body(armature: bpy.types.Object, scene: bpy.types.Scene) -> bpy.types.Object:
-    skin = body_skin(armature, scene, armature.truetake.tissue.plumpness)
+    """Skins the generated body to the rig, in place of an earlier one and its tissue."""
+    return finish(giving_body(armature, scene))
+
+
+def giving_body(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[bpy.types.Object]:
+    """As `give_body`, with progress."""
+    skin = yield from shaping_skin(armature, scene, armature.truetake.tissue.plumpness)
     remove_tissue(armature, scene)  # an earlier body's would be left with no mesh
     return put_on(armature, scene, skin)
 
