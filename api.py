@@ -6,6 +6,7 @@ BVH or MVNX in and BVH out need no Blender. Other formats go through Blender's m
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +18,13 @@ from .core.correcting import Result, chosen_steps, job_of, sensors_of
 from .core.engines import ENGINES
 from .core.errors import TrueTakeError, one_of
 from .core.executor import SERIAL, Executor, all_cores
-from .core.exporting import export_bvh
 from .core.formats.logs import read_log
 from .core.formats.toml_tables import check_keys
 from .core.formats.writing import check_writable, replacing
 from .core.motion.parts import find_parts
 from .core.motion.units import measured_unit
 from .core.progress import finish
-from .core.report.files import REPORT_SUFFIXES, draft_reports
-from .core.report.traces import write_traces
 from .core.sensors.log import ImuLog
-from .core.sensors.scale import length_factor
 from .core.sensors.sensor import Sensor
 from .core.step import Report
 from .core.steps import OPTIONAL, SETTINGS, parse_steps
@@ -87,19 +84,18 @@ def correct(
         steps, settings: as in a config file. They win over `config`, and that over what a .blend has stored.
         executor: `all_cores()` shares the work among the machine's cores.
     """
+    from .core.sensors.scale import length_factor  # it loads much of scipy, which a check can do without
+
     check_keys(settings, SETTINGS)
     logs = tuple(SensorConfig(part, log if isinstance(log, ImuLog) else Path(log)) for part, log in (imu or {}).items())
     given = Config(settings, None if steps is None else parse_steps(list(steps)), sensors=logs)
     take, config = _configured(take, config, given)
-    sensors = _sensors(take, config)
-    if (
-        take.unit.is_doubtful
-        and any(each.log for each in config.sensors)
-        and (factor := length_factor(take.motion, sensors))
-    ):
+    sensors = cache(partial(_sensors, take, config))
+    is_unit_open = take.unit.is_doubtful and any(each.log for each in config.sensors)
+    if is_unit_open and (factor := length_factor(take.motion, sensors())):
         take = _in_unit(take, factor)
     take.check_unit()
-    return Result(take, config, finish(pipeline.correct(job_of(take, config, sensors, executor))))
+    return Result(take, config, finish(pipeline.correct(job_of(take, config, executor=executor), sensors)))
 
 
 def save(
@@ -124,6 +120,10 @@ def save(
         finishing: called with the baked armature and the report before it is saved, to return the report.
         handing_over: called with the armature after that, to return the one that is saved in its place.
     """
+    from .core.exporting import export_bvh
+    from .core.report.files import REPORT_SUFFIXES, draft_reports
+    from .core.report.traces import write_traces
+
     check_keys({engine: None} if engine else {}, ENGINES)
     path, pages = Path(path), [Path(each) for each in reports]
     for each, suffixes in [(path, (".blend", *EXPORT_SUFFIXES)), *((page, REPORT_SUFFIXES) for page in pages)]:
@@ -163,7 +163,7 @@ def _configured(take: Take, config: Config | str | Path | None, given: Config) -
 
 
 def _sensors(take: Take, config: Config) -> list[Sensor]:
-    given = [(e, read_log(e.log, e.layout) if isinstance(e.log, Path) else e.log) for e in config.sensors]
+    given = [(each, _log_of(each)) for each in config.sensors]
     if take.holder is None:
         if skin := next((each.skin for each in config.sensors if each.skin), None):
             raise TrueTakeError(f"The take has no mesh '{skin}': use a take that comes with its skin.")
@@ -173,6 +173,12 @@ def _sensors(take: Take, config: Config) -> list[Sensor]:
         from .scene.correction.holding import sensors_on
 
         return sensors_on(take.holder.open(), take, given, with_stored=is_needed or bool(given))
+
+
+def _log_of(sensor: SensorConfig) -> ImuLog | None:
+    if isinstance(sensor.log, Path):
+        return read_log(sensor.log, sensor.layout)
+    return sensor.log() if callable(sensor.log) else sensor.log
 
 
 def _in_unit(take: Take, factor: float) -> Take:

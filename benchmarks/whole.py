@@ -4,6 +4,7 @@ With `hour` as its argument it also corrects an hour, which takes minutes and se
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -56,25 +57,44 @@ def cost(*command: object) -> tuple[float, float]:
     return time.perf_counter() - start_s, usage.ru_maxrss / 1e6
 
 
-def compare(duration_s: float, *, with_blender: bool) -> None:
-    with tempfile.TemporaryDirectory() as name:
-        # A process starts with its parent's memory on its account, so the files are made in another.
-        making = [sys.executable, __file__, "write", name, str(duration_s)]
-        flags, take = subprocess.check_output(making, text=True).splitlines(), Path(name) / "take.bvh"
-        ours = cost(TRUETAKE, "correct", take, *flags, "--steps=align,hinges,impacts", "-o", take.with_name("a.blend"))
-        print(f"{duration_s / 60:4g} min: TrueTake {ours[0]:.1f} s, {ours[1]:.1f} GB", end="")
-        if with_blender:
-            saving = f"bpy.ops.wm.save_mainfile(filepath={str(take.with_name('b.blend'))!r})"
-            theirs = cost(
-                sys.executable, "-c", f"import bpy; bpy.ops.import_anim.bvh(filepath={str(take)!r}); {saving}"
-            )
-            print(f"; Blender's import alone {theirs[0]:.1f} s, {theirs[1]:.1f} GB", end="")
-        print(flush=True)
+def shown(label: str, *command: object) -> None:
+    seconds, gigabytes = cost(*command)
+    print(f"  {label:<44} {seconds:6.1f} s, {gigabytes:.1f} GB", flush=True)
+
+
+def shoot(folder: Path, duration_s: float) -> list[str]:
+    """A process starts with its parent's memory on its account, so the files are made in another."""
+    return subprocess.check_output([sys.executable, __file__, "write", folder, str(duration_s)], text=True).splitlines()
+
+
+def compare(folder: Path, minutes: float) -> None:
+    flags, take, result = shoot(folder, 60 * minutes), folder / "take.bvh", ("-o", folder / "a.blend")
+    print(f"{minutes:g} min:")
+    shown("align, hinges and impacts", TRUETAKE, "correct", take, *flags, "--steps=align,hinges,impacts", *result)
+    shown("the defaults, with the sensors", TRUETAKE, "correct", take, *flags, *result)
+    shown("the defaults, with none", TRUETAKE, "correct", take, *result)
+    shown("check", TRUETAKE, "check", take)
+    if minutes < 60:
+        saving = f"bpy.ops.wm.save_mainfile(filepath={str(folder / 'b.blend')!r})"
+        importing = f"import bpy; bpy.ops.import_anim.bvh(filepath={str(take)!r}); {saving}"
+        shown("Blender's import alone", sys.executable, "-c", importing)
+
+
+def batch(folder: Path, count: int = 100) -> None:
+    shoot(folder, 5)
+    (takes := folder / "takes").mkdir()
+    for number in range(count):
+        shutil.copy(folder / "take.bvh", takes / f"{number}.bvh")
+    print("Takes of 5 s:")
+    shown("one, corrected by itself", TRUETAKE, "correct", takes / "0.bvh", "-o", folder / "a.blend")
+    shown(f"{count} in a batch", TRUETAKE, "batch", takes, "-o", folder / "out")
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["write"]:
         print(*write_shoot(Path(sys.argv[2]), float(sys.argv[3])), sep="\n")
     else:
-        for minutes in (0.5, 5, *[60] * ("hour" in sys.argv)):
-            compare(60 * minutes, with_blender=minutes < 60)
+        with tempfile.TemporaryDirectory() as name:
+            for length in (0.5, 5, *[6, 60] * ("hour" in sys.argv)):
+                compare(Path(name), length)
+            batch(Path(name))

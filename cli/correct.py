@@ -4,12 +4,14 @@ from argparse import Namespace
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..core.anatomy.tables import load_limits
 from ..core.config.reading import Config, SensorConfig, StepConfig, read_config
 from ..core.executor import all_cores
+from ..core.formats.logs import read_log
 from ..core.formats.writing import check_writable
 from ..core.step import Report
 from ..core.steps import OPTIONAL, Settings
@@ -38,18 +40,19 @@ def run(options: Namespace) -> None:
     )
     executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
     reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
-    with executor.started(reading, holds_gil=True) as takes:  # read while the methods load
+    with executor.started(reading, holds_gil=True) as takes, blender() if in_blender else nullcontext():
         from .. import api
-        from ..core.formats.logs import read_log
 
+        import_module("..core.report.files", __package__)  # and so every method, while the take is read
         choices: Any = {"unit": config.unit_m, "up": config.up, "take": options.take_name, "rig": options.rig}
         take = takes[0]() if takes else _held(options, config, choices)
     logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
-    with executor.started([*logged.values()], holds_gil=True) as waits, blender() if in_blender else nullcontext():
-        logs = {entry: wait() for entry, wait in zip(logged, waits, strict=True)}  # read while Blender starts
-    config = replace(config, sensors=tuple(replace(entry, log=logs.get(entry)) for entry in config.sensors))
+    with executor.started([*logged.values()], holds_gil=True) as waits:  # read while the first steps run
+        logs = dict(zip(logged, waits, strict=True))
+        config = replace(config, sensors=tuple(replace(entry, log=logs.get(entry)) for entry in config.sensors))
+        result = api.correct(take, config=config, executor=executor)
     report = api.save(
-        api.correct(take, config=config, executor=executor),
+        result,
         options.output,
         rate_hz=options.export_rate,
         engine=options.engine,

@@ -41,18 +41,19 @@ class Executor:
         """Starts the jobs, and gives for each the function that waits for its result, to be called once.
 
         A few operations on large arrays release Python's global interpreter lock, so threads serve them. Jobs that
-        hold it, with many small operations, go to forked worker processes where those are safe. No job may touch
-        Blender, and no worker outlives the block.
+        hold it, with many small operations, go to forked worker processes where those are safe, and else run in turn,
+        which is faster than on threads. No job may touch Blender, and no worker outlives the block.
         """
         with ExitStack() as ending:
             if holds_gil:  # on small matrices, the threads of the linear algebra libraries only wait for each other
                 ending.enter_context(threadpool_limits(1))
-            if self.workers < 2 or not jobs:
+            if self.workers < 2 or not jobs or (holds_gil and not self.may_fork):
                 yield jobs
                 return
             pool: futures.Executor = futures.ThreadPoolExecutor(2 * self.workers)  # so that a third job need not wait
-            if holds_gil and self.may_fork:  # a fork inherits the jobs and their arrays, so only numbers are sent
-                pool = futures.ProcessPoolExecutor(self.workers, multiprocessing.get_context("fork"), _adopt, (jobs,))
+            if holds_gil:  # a fork inherits the jobs and their arrays, so only numbers are sent
+                workers = min(self.workers, len(jobs))
+                pool = futures.ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _adopt, (jobs,))
                 jobs = [partial(_run_adopted, number) for number in range(len(jobs))]
             ending.callback(pool.shutdown, cancel_futures=True)
             try:

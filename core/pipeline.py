@@ -1,6 +1,6 @@
 """The one path from a take to a corrected take: a loop over the steps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -86,28 +86,27 @@ class Correction:
     @cached_property
     def joints(self) -> list[JointFinding]:
         """Each joint's angles before and after, if a step has worked on joints."""
-        if not (
-            self.job.plan.joint_edits or any(step.is_optional and not step.needs_sensors for step in self.job.chosen)
-        ):
+        if not self._has_worked_on_joints:
             return []
         return joint_findings(self.take.anatomy, self.job.plan.limits, self.job.motion, self.motion)
 
     @property
+    def _has_worked_on_joints(self) -> bool:
+        return bool(self.job.plan.joint_edits) or any(s.is_optional and not s.needs_sensors for s in self.job.chosen)
+
+    @property
     def skipped_joints(self) -> list[str]:
         """Those that the rig lacks, if a step has worked on joints."""
-        is_refused = any(each.obstacle == _NO_JOINTS for each in self.treatments.values())
-        return (
-            [name for name, joint in JOINTS.items() if joint not in self.take.anatomy.joints]
-            if self.joints or is_refused
-            else []
-        )
+        found, is_refused = self.take.anatomy.joints, any(e.obstacle == _NO_JOINTS for e in self.treatments.values())
+        is_asked = is_refused or (found and self._has_worked_on_joints)
+        return [name for name, joint in JOINTS.items() if is_asked and joint not in found]
 
     @property
     def notes(self) -> list[str]:
         """What the user should know: what was skipped, and each step's remarks."""
         skipped = (
             [f"Not identified, and so skipped: {', '.join(self.skipped_joints)}."]
-            if self.joints and self.skipped_joints
+            if self.take.anatomy.joints and self.skipped_joints
             else []
         )
         said = (line for each in self.treatments.values() for line in (*each.notes, each.obstacle) if line)
@@ -118,9 +117,9 @@ class Correction:
         return self.treatments[step].details if step in self.treatments else None
 
 
-def correct(job: Job) -> Work[Correction]:
+def correct(job: Job, sensors: Callable[[], Sequence[Sensor]] | None = None) -> Work[Correction]:
     """As `attempt`, but it fails if no step could work."""
-    correction = yield from attempt(job)
+    job = (correction := (yield from attempt(job, sensors))).job
     # An automatic step that works on any skeleton, and found nothing there, is no sign that the take was understood.
     counted = (s for s in job.chosen if s.is_optional and not _is_incidental(s, job))
     obstacles = [correction.treatments[step.name].obstacle for step in counted]
@@ -133,11 +132,17 @@ def _is_incidental(step: Step, job: Job) -> bool:
     return step.name in job.automatic and (not step.needs_joints or (step.needs_sensors and not job.sensors))
 
 
-def attempt(job: Job) -> Work[Correction]:
-    """Runs the job's steps in turn, and diagnoses the result afresh."""
+def attempt(job: Job, sensors: Callable[[], Sequence[Sensor]] | None = None) -> Work[Correction]:
+    """Runs the job's steps in turn, and diagnoses the result afresh.
+
+    `sensors` waits for the job's sensors where their logs are still being read. It is called as late as can be.
+    """
     state, treatments, found = _State(job, job.analysis()), {}, {}
     is_loop, steps = state.take.is_loop, job.chosen
     for done, step in enumerate(steps):
+        if sensors and (step.needs_sensors or step is steps[-1]):
+            job, sensors = replace(job, sensors=tuple(sensors())), None
+            state = replace(state, job=job)
         turn = _take_turn(step, state, [each for each in steps[:done] if each.name in found], is_loop=is_loop)
         before, (state, treatment) = state, (yield from stage(turn, done / len(steps), (done + 1) / len(steps)))
         treatments[step.name] = replace(treatment, motion=job.motion)

@@ -35,7 +35,7 @@ _SENSOR_VECTORS = {"mount_deg": 720.0, "lever_m": 10.0, "acc_bias_m_s2": 100.0, 
 @dataclass(frozen=True)
 class SensorConfig:
     on: str  # a part or a bone
-    log: Any = None  # its path, or the `ImuLog` once that is read
+    log: Any = None  # its path, the `ImuLog` once that is read, or a function that waits for that
     skin: str | None = None
     known: Known = field(default_factory=Known)
     layout: Layout | None = None

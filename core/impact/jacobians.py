@@ -23,7 +23,7 @@ class Screws:
         self._linear, self._angular = np.zeros(shape), np.zeros(shape)
         for dof, own in zip(dofs, columns(dofs), strict=True):
             frame = dof.joint if dof.move is Move.TWIST else skeleton.parents[dof.joint]
-            axes = world[frame].rotations @ dof.axes.T if frame >= 0 else dof.axes.T
+            axes = np.tensordot(world[frame].rotations, dof.axes.T, 1) if frame >= 0 else dof.axes.T
             if dof.move is Move.SHIFT:
                 self._linear[..., own] = axes
             else:

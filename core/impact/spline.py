@@ -32,6 +32,7 @@ _SAMPLED_TOGETHER_INTERVALS = 600
 _MOST_STEPS = 25
 _SETTLED = 0.002  # of the starting cost
 _SURE_STEP = 0.01  # a step that promises less than this is too small to go wrong
+_LINEAR_RAD = 0.035  # within 2°, what the linearisation leaves out is about 1 % of the jolt
 
 
 class SplineMethod:
@@ -43,6 +44,7 @@ class SplineMethod:
         take.motion.local(
             [dof.joint for dof in self._body.dofs], np.zeros(1)
         )  # makes the splines that all windows share
+        self._is_angle = [dof.move is not Move.SHIFT for dof in self._body.dofs for _ in dof.axes]
         self._knot_rate_hz = _KNOTS_PER_CYCLE * max(target.band_hz for target in targets)
 
     @property
@@ -90,7 +92,8 @@ class SplineMethod:
                 linear = Linearisation(problem.basis, problem.derivatives(state), problem.penalty)
             step, promised = linear.step(state.residuals, state.coefficients)
             relinearise = bool(self._body.held_feet)
-            if not relinearise and promised <= _SURE_STEP * problem.start.cost:
+            is_linear = np.abs(state.coefficients + step)[:, self._is_angle].max(initial=0.0) < _LINEAR_RAD
+            if not relinearise and (is_linear or promised <= _SURE_STEP * problem.start.cost):
                 return state.coefficients + step
             before, state = state, _descend(problem, state, step)
             if before.cost - state.cost <= _SETTLED * problem.start.cost:

@@ -1,6 +1,6 @@
 """Reads and writes F-curves in bulk."""
 
-import zlib
+import ctypes
 from bisect import bisect_left
 from collections.abc import Callable
 
@@ -25,10 +25,14 @@ def count(curve: bpy.types.FCurve) -> int:
 
 def points(curve: bpy.types.FCurve, which: str = "co") -> Floats:
     """(keys, 2): frame and value of the keys, or of their left or right handles."""
+    return _single(curve, which).astype(float)
+
+
+def _single(curve: bpy.types.FCurve, which: str) -> Floats:
     own = curve.sampled_points if which == "co" and len(curve.sampled_points) else curve.keyframe_points
     flat = np.empty(2 * len(own), dtype=np.float32)
     own.foreach_get(which, flat)
-    return flat.reshape(-1, 2).astype(float)
+    return flat.reshape(-1, 2)
 
 
 def sample(curve: bpy.types.FCurve, frames: Floats, read: Callable[[bpy.types.FCurve], Floats] = points) -> Floats:
@@ -64,11 +68,14 @@ def is_fitted(curve: bpy.types.FCurve) -> bool:
     return last is not None and last.interpolation == "BEZIER" and last.handle_left_type in ("FREE", "ALIGNED")
 
 
-def checksum(curve: bpy.types.FCurve) -> int:
-    """Of its keys, and where those are smooth, of their handles."""
-    return sum(zlib.crc32(points(curve, e).data) for e in _POINTS[: 3 if is_fitted(curve) else 1]) + len(
-        curve.modifiers
-    )
+def shapes(curve: bpy.types.FCurve, within: tuple[float, float] | None = None) -> Floats:
+    """(keys, 2 or 6) in single precision: its keys, or those from one frame up to another, and any smooth handles."""
+    names, keys = _POINTS[: 3 if is_fitted(curve) else 1], curve.keyframe_points
+    if within is None:
+        return np.hstack([_single(curve, which) for which in names])
+    first, last = (bisect_left(keys, frame, key=lambda key: key.co[0]) for frame in within)
+    flat = (part for key in keys[first:last] for which in names for part in getattr(key, which)[:])
+    return np.fromiter(flat, np.float32).reshape(-1, 2 * len(names))
 
 
 def write_linear(curve: bpy.types.FCurve, frames: Floats, values: Floats) -> None:
@@ -86,19 +93,17 @@ def splice_smooth(curve: bpy.types.FCurve, frames: Floats, values: Floats, slope
     _check_values(curve, values)
     new = _smooth_points(frames, values, slopes)[:, kept]
     keys, (first, last) = curve.keyframe_points, _between(curve, new[0, 0, 0], new[0, -1, 0])
-    if last - first != new.shape[1]:
+    if last - first > _BULK_PAYS_FROM * len(keys) or last == first:
         old = np.stack([points(curve, which) for which in _POINTS])
         _write_points(curve, np.concatenate([old[:, :first], new, old[:, last:]], axis=1))
-    elif last - first > _BULK_PAYS_FROM * len(keys):
-        for which, own in zip(_POINTS, new, strict=True):
-            whole = points(curve, which)
-            whole[first:last] = own
-            _set_points(curve, which, *whole.T)
     else:
+        _resize(keys, first, last, new.shape[1])
         # Pairs made one at a time: thousands of lists at once would wake Python's garbage collector.
         pairs = (zip(*each.T.tolist(), strict=True) for each in new)
-        for key, place, left, right in zip(map(keys.__getitem__, range(first, last)), *pairs, strict=True):
+        for key, place, left, right in zip(keys[first : first + new.shape[1]], *pairs, strict=True):
             key.co, key.handle_left, key.handle_right = place, left, right
+            if key.interpolation != "BEZIER" or key.handle_left_type != "ALIGNED" or key.handle_right_type != "ALIGNED":
+                key.interpolation, key.handle_left_type, key.handle_right_type = "BEZIER", "ALIGNED", "ALIGNED"
     curve.id_data.update_tag()
 
 
@@ -114,6 +119,22 @@ def retime(
         whole = np.round(frames)
         _set_points(curve, which, np.where(np.abs(frames - whole) < _ON_KEY_FRAMES * snaps, whole, frames), values)
     curve.id_data.update_tag()  # or Blender goes on playing the copy that it made before
+
+
+def _resize(keys: bpy.types.FCurveKeyframePoints, first: int, last: int, wanted: int) -> None:
+    """Makes the stretch from `first` up to `last` this many keys long, for the caller to fill.
+
+    Blender copies the whole curve for each key that it inserts. Keys are plain records in one array, so they are
+    moved along as bytes.
+    """
+    tail, more = len(keys) - last, wanted - (last - first)
+    if more > 0:
+        keys.add(more)
+    if more and tail:
+        size = keys[1].as_pointer() - keys[0].as_pointer()
+        ctypes.memmove(keys[last + more].as_pointer(), keys[last].as_pointer(), tail * size)
+    for _ in range(-more):
+        keys.remove(keys[-1], fast=True)
 
 
 def _cubic_slopes(curve: bpy.types.FCurve, keys: Floats) -> Floats | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import bpy
@@ -22,7 +23,7 @@ from ..take import versions
 from ..take.reading import RigTake, open_take
 from ..take.results import play
 from .baked_copy import add_baked_copy
-from .jobs import bake, show_take
+from .jobs import bake, measurements, show_take
 
 
 @dataclass
@@ -76,6 +77,12 @@ def sensors_on(
 
 def baked(result: Result) -> tuple[bpy.types.Object, Report]:
     """The rig, playing the result and set up as in the sidebar, and the report. A take of arrays gets a new file."""
+    with result.correction.job.executor.started([partial(measurements, result)]) as (measured,):
+        take = _set_up(result)
+        return take.armature, finish(bake(take, result, bpy.context.scene, measured))[1]
+
+
+def _set_up(result: Result) -> RigTake:
     if result.take.holder is not None:
         take = result.take.holder.open()
     else:
@@ -88,4 +95,4 @@ def baked(result: Result) -> tuple[bpy.types.Object, Report]:
     store_parts(take.armature.truetake, result.config.parts)
     show_take(take := replace(take, parts=dict(result.take.parts)))
     store_config(take.armature, result.config, result.correction.job.sensors, take.rig.skeleton.names)
-    return take.armature, finish(bake(take, result, bpy.context.scene))[1]
+    return take

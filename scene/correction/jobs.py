@@ -1,7 +1,7 @@
 """Runs the pipeline on an armature. The scene changes only after the last yield, so stopping early loses nothing."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from math import isclose
@@ -45,6 +45,8 @@ from ..take.played import PlayedKeys
 from ..take.reading import Outline, RigTake, open_take
 from ..take.results import keep_origin, keep_result, origin, stored_report
 from ..take.writing import Writing
+
+Measurements = tuple[Report, list[JointFinding]]
 
 _SAME_CHECKSUM = 1e-4
 
@@ -135,22 +137,30 @@ def correct(
     versions.follow(armature)
     take = open_take(armature, scene)
     result = yield from stage(_solved(take, steps, automatic), 0.05, 0.9)
-    yield from stage(computed(lambda: (result.report, result.correction.joints), "Measuring the result"), 0.9, 0.9)
     clip, report = yield from stage(bake(take, result, scene), 0.9, 1.0)
     if not is_final:
         _groundwork.keep(clip.action.session_uid, (take.outline, result))
     return report
 
 
-def bake(take: RigTake, result: Result, scene: bpy.types.Scene) -> Work[tuple[Clip, Report]]:
-    """Writes a result as a new action, which the rig then plays, and shows what was found."""
+def measurements(result: Result) -> Measurements:
+    """What is shown of a result: its report, and its joints' angles."""
+    return result.report, result.correction.joints
+
+
+def bake(
+    take: RigTake, result: Result, scene: bpy.types.Scene, measured: Callable[[], Measurements] | None = None
+) -> Work[tuple[Clip, Report]]:
+    """Writes a result as a new action, which the rig then plays, and shows what was found.
+
+    `measured` waits for its `measurements`, where another thread is taking them.
+    """
     job, stored = result.correction.job, take.armature.truetake
     writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz)
-    with job.executor.started([lambda: (result.report, result.correction.joints)], holds_gil=True) as (reported,):
-        yield from writing.prepare()
-        with all_or_nothing(scene):
-            clip, unkeyed, flat, notes = writing.write(f"{take.source.action.name} corrected")
-            report, joints = reported()
+    yield from writing.prepare()
+    report, joints = yield from stage(computed(measured or partial(measurements, result), "Measuring"), 1.0, 1.0)
+    with all_or_nothing(scene):
+        clip, unkeyed, flat, notes = writing.write(f"{take.source.action.name} corrected")
     report = report | {"notes": [*report["notes"], *notes, *versions.edit_notes(take.armature)]}
     settle(stored)
     keep_result(take.armature, clip, take.source, unkeyed, json.dumps(report), flat)

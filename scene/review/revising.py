@@ -25,7 +25,7 @@ from ..take import results, versions
 from ..take.baking import Bake
 from ..take.reading import Outline, open_take
 from ..take.writing import Writing
-from .splicing import can_splice, splice, spliced_paths
+from .splicing import can_splice, splice
 
 _ONE_STRETCH_S = 0.3
 
@@ -89,9 +89,7 @@ def _revise(
             break
         revision = done.restorer.revise(read_edits(stored), start_s, end_s)
         if can_splice(playing, revision):
-            versions.keep_edits(armature, clip, paths := set(spliced_paths(playing, revision).values()))
             splice(playing, revision, bake, key_frames, settings.detail_hz)
-            versions.mark_unedited(clip, paths)
             show_revised(stored, revision.findings)
             results.mark_revised(armature)
         else:

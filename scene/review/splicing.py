@@ -13,6 +13,7 @@ from ...core.motion.kinematics import Move
 from ...core.motion.signals import smoothstep
 from ..animation import curves
 from ..animation.rigs import owners_of
+from ..take import versions
 from ..take.baking import Bake
 from ..take.reading import RigTake
 
@@ -44,6 +45,7 @@ def splice(
     first, last = timeline.frames(np.array([extent.start_s, extent.end_s])) + np.array([-fine, fine])
     grid = timeline.key_frames(result.count, [(e.start_s, e.end_s) for e in revision.motion.patches], detail_hz)
     first, last = max(first, grid[0] + fine / 2), min(last, grid[-1] - fine / 2)
+    spans, writes = {}, []
     for channel, data_path in spliced_paths(result, revision).items():
         (joint, shifts), channels = channel, result.rig.channels[channel[0]]
         own = [result.source.curve(data_path, index, channels.group) for index in range(len(channels.costs(shifts)))]
@@ -69,5 +71,9 @@ def splice(
         inner = np.stack([np.broadcast_to(frames[:, None], values.shape), values, slopes], axis=1)[is_key]
         keys = np.concatenate([before, inner, after])
         kept = slice(len(before) - 1, len(keys) - len(after) + 1)
-        for curve, (own_frames, own_values, own_slopes) in zip(own, keys.T, strict=True):
-            curves.splice_smooth(curve, own_frames, own_values, own_slopes, kept)
+        spans[data_path] = (start.min(), end.max())
+        writes += [(curve, each, kept) for curve, each in zip(own, keys.T, strict=True)]
+    versions.keep_edits(result.armature, result.source, spans)
+    for curve, (own_frames, own_values, own_slopes), kept in writes:
+        curves.splice_smooth(curve, own_frames, own_values, own_slopes, kept)
+    versions.mark_unedited(result.source, spans)

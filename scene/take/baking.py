@@ -12,7 +12,7 @@ from ...core.motion.kinematics import Move
 from ...core.motion.motion import Motion
 from ...core.motion.rotations import from_matrices
 from ...core.motion.signals import spline_slopes
-from ...core.progress import Progress, Work
+from ...core.progress import Progress, Work, detached
 from ..animation import curves
 from ..animation.actions import Clip
 from ..animation.rigs import owners_of
@@ -27,6 +27,7 @@ class Bake:
     """New keys, worked out while the scene is still untouched. Without a `keying`, none is left out."""
 
     def __init__(self, take: RigTake, keying: Keying | None = None) -> None:
+        self._firsts: dict[Channel, Floats] = {}
         self._take, self._keying, self._owners = take, keying, owners_of(take.armature, take.rig.skeleton)
         self._curves: list[tuple[str, str, Floats, Floats, Floats]] = []  # path, group, frames, values, slopes
         self.unkeyed: ChannelValues = {}
@@ -44,25 +45,37 @@ class Bake:
                 wanted.add((joint, shifts))
         take.check_movable(carriers)
         take.check_rigid(joint for joint, _ in wanted)
+        for channel in wanted:
+            self._first(channel)  # read now, as the fitting must not touch Blender
+        fitted = yield from detached(self._fitted(result, wanted, moves, detail_hz), "Baking keys")
+        for channel, keys in fitted.items():
+            self._add(channel, *keys)
+
+    def _fitted(
+        self, result: Motion, wanted: set[Channel], moves: list[set[Channel]], detail_hz: float
+    ) -> Work[dict[Channel, KeySet]]:
+        """The keys of the wanted channels. `moves` are the channels that each of the result's patches moves."""
         detailed: dict[frozenset[int], list[Channel]] = {}  # channels by their patches, as they share samples
         for channel in sorted(wanted, key=lambda each: (each[0], not each[1])):
             own = (row for row, each in enumerate(moves) if channel in each)
             detailed.setdefault(frozenset(own), []).append(channel)
+        take, is_editable = self._take, self._keying is not None and self._keying.settings.editable
         planned = self._editable(result, wanted - {e for each in moves for e in each}) if is_editable else {}
         timeline = replace(take.timeline, fps=result.rate_hz * take.timeline.step_frames)  # unrounded
+        fitted: dict[Channel, KeySet] = {}
         for rows, channels in detailed.items():
             windows_s = [(result.patches[row].start_s, result.patches[row].end_s) for row in rows]
             frames = timeline.key_frames(take.count, windows_s, detail_hz)
             poses = _between_samples(result, channels, timeline.times_s(frames)) if rows else {}
             for channel in channels:
-                yield Progress(len(self._curves) / len(wanted), "Baking keys")
-                keys = planned.get(channel) or self._on_samples(channel, result)
+                yield Progress(len(fitted) / len(wanted), "Baking keys")
+                keys = fitted[channel] = planned.get(channel) or self._on_samples(channel, result)
                 if rows:
                     values = self._values(channel, poses.pop(channel))
                     fine = Samples(frames, values, spline_slopes(frames, values), self._costs(channel))
                     is_key = self.with_impacts(channel, fine, keys.frames, detail_hz)
-                    keys = KeySet(frames[is_key], values[is_key], fine.slopes[is_key])
-                self._add(channel, *keys)
+                    fitted[channel] = KeySet(frames[is_key], values[is_key], fine.slopes[is_key])
+        return fitted
 
     def _values(self, channel: Channel, poses: Floats) -> Floats:
         """The values of its curves for these offsets or quaternions, from the take's start on."""
@@ -115,17 +128,22 @@ class Bake:
     def _data_path(self, channel: Channel) -> str:
         return self._take.rig.channels[channel[0]].data_path(channel[1])
 
-    def _first(self, channel: Channel, earlier_frames: float = 0.0) -> Floats:
-        take, name = self._take, self._data_path(channel).rpartition(".")[2]
-        frame = np.float32(take.timeline.first_frame - earlier_frames)
-        return np.asarray(take.keys.sample(self._owners[channel[0]], name, np.array([frame], dtype=float))[0])
+    def _first(self, channel: Channel) -> Floats:
+        if channel not in self._firsts:
+            self._firsts[channel] = self._at(channel, self._take.timeline.first_frame)
+        return self._firsts[channel]
+
+    def _at(self, channel: Channel, frame: float) -> Floats:
+        name, frames = self._data_path(channel).rpartition(".")[2], np.array([np.float32(frame)], dtype=float)
+        return np.asarray(self._take.keys.sample(self._owners[channel[0]], name, frames)[0])
 
     def _add(self, channel: Channel, frames: Floats, values: Floats, slopes: Floats) -> None:
         take, data_path = self._take, self._data_path(channel)
         if take.has_reference_pose:
+            earlier = take.timeline.first_frame - take.timeline.step_frames
             frames, reference = (
                 np.r_[np.float32(frames[0] - take.timeline.step_frames), frames],
-                self._first(channel, take.timeline.step_frames),
+                self._at(channel, earlier),
             )
             values, slopes = np.vstack([reference, values]), np.vstack([0 * reference, slopes])
         self._curves.append((data_path, take.rig.channels[channel[0]].group, frames, values, slopes))

@@ -1,17 +1,16 @@
 """Every result of a rig, each with the settings and decisions that made it. Only the animator deletes one."""
 
-import json
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import Any
 
 import bpy
 
-from ..animation.actions import Clip, all_curves
+from ..animation.actions import Clip
 from ..animation.stack import SOURCE
 from ..stored import states
 from . import results
 
-_KEYS = "truetake_keys"  # on a result: a checksum of each curve, as TrueTake left it
+Spans = Mapping[str, tuple[float, float]]  # by data path: a first and a last frame
 
 
 def results_of(rig: bpy.types.Object) -> list[bpy.types.Action]:
@@ -88,44 +87,34 @@ def delete(rig: bpy.types.Object, result: bpy.types.Action) -> None:
         bpy.data.actions.remove(result)
 
 
-def is_edited(result: Clip, paths: Collection[str] | None = None) -> bool:
-    """Whether its keys, or those of these data paths, were changed by hand. Of an old result, that is not known."""
-    if _KEYS not in result.action:
-        return False
-    kept = json.loads(result.action[_KEYS])
-    return bool(_checksums(result, paths) != {k: v for k, v in kept.items() if paths is None or k in paths})
+def is_edited(result: Clip, spans: Spans | None = None) -> bool:
+    """Whether its keys, or those of these spans, were changed by hand. Of an old result, that is not known."""
+    from .checksums import differ
+
+    return differ(result.action, spans)
 
 
-def mark_unedited(result: Clip, paths: Collection[str] | None = None) -> None:
-    """Its keys, or those of these data paths, are TrueTake's as they stand."""
-    if paths is None or _KEYS in result.action:
-        kept = {} if paths is None else json.loads(result.action[_KEYS])
-        result.action[_KEYS] = json.dumps(kept | _checksums(result, paths))
+def mark_unedited(result: Clip, spans: Spans | None = None) -> None:
+    """Its keys, or those of these spans, are TrueTake's as they stand."""
+    from .checksums import mark
+
+    mark(result.action, spans)
 
 
 def edit_notes(rig: bpy.types.Object) -> list[str]:
     """What to tell the animator, if the result that a new one is about to follow was changed by hand."""
     if (result := results.result_clip(rig)) is None or not is_edited(result):
         return []
-    return [f"The keys that you set on '{result.action.name}' are not in this result. That one is kept under Results."]
+    return [f"The keys that you set on '{result.action.name}' are not in this result. That one is kept under Versions."]
 
 
-def keep_edits(rig: bpy.types.Object, result: Clip, paths: Collection[str] | None = None) -> None:
-    """Before these curves are written over: if they were changed by hand, a copy becomes a result of its own."""
-    if is_edited(result, paths):
+def keep_edits(rig: bpy.types.Object, result: Clip, spans: Spans | None = None) -> None:
+    """Before these keys are written over: if they were changed by hand, a copy becomes a result of its own."""
+    if is_edited(result, spans):
         copy = result.copy(f"{result.action.name} edited").action
         copy.use_fake_user, stored = True, rig.truetake
         states.put_aside(stored, _version(rig, copy))
-        stored.notes = f"{stored.notes}\nThe keys that you set are kept under Results, as '{copy.name}'.".strip()
-
-
-def _checksums(clip: Clip, paths: Collection[str] | None) -> dict[str, int]:
-    from ..animation.curves import checksum
-
-    sums: dict[str, int] = {}
-    for curve in (each for each in all_curves(clip.action) if paths is None or each.data_path in paths):
-        sums[curve.data_path] = sums.get(curve.data_path, 0) + checksum(curve)
-    return sums
+        stored.notes = f"{stored.notes}\nThe keys that you set are kept under Versions, as '{copy.name}'.".strip()
 
 
 def _version(rig: bpy.types.Object, action: bpy.types.Action) -> Any:

@@ -24,7 +24,8 @@ def test_results_come_in_order_and_no_worker_is_left(executor):
     numbers, pids, idents = zip(*finish(executor.run(jobs, "", holds_gil=True)), strict=True)
     assert numbers == tuple(range(7))
     assert (os.getpid() not in pids) == executor.may_fork
-    assert executor.may_fork or (threading.get_ident() in idents) == (executor.workers == 1)
+    assert executor.may_fork or set(idents) == {threading.get_ident()}  # threads would only wait for each other
+    assert (threading.get_ident() in finish(executor.run([threading.get_ident] * 3, ""))) == (executor.workers == 1)
     assert (threading.active_count(), multiprocessing.active_children()) == (threads, [])
 
 

@@ -6,7 +6,7 @@ segments, as the difference between them is a sensor's error.
 """
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from ...anatomy.joints import JOINTS
 from ...anatomy.swing_twist import X, Z, to_angles
@@ -64,7 +64,7 @@ def forearm_axis(rotations: Floats) -> tuple[Floats, float, float]:
     def residuals(tilts: Floats) -> Floats:
         return np.r_[out_of_plane(normalised(np.r_[tilts, 1.0])), 0.03 * tilts]
 
-    along = normalised(np.r_[least_squares(residuals, np.zeros(2), method="lm").x, 1.0])
+    along = normalised(np.r_[scipy.optimize.least_squares(residuals, np.zeros(2), method="lm").x, 1.0])
     return along, float(np.sum(out_of_plane(along) ** 2)), float(np.sum(out_of_plane(Z) ** 2))
 
 
@@ -80,7 +80,7 @@ def mueller_axis(rotations: Floats, rates: Floats) -> Floats:
         errors = np.sum(directions * normalised(np.cross(hinge, rotations @ along)), axis=1)
         return np.r_[errors / np.sqrt(len(rotations)), 0.01 * tilts]
 
-    return _elbow_axes(least_squares(residuals, np.zeros(4), method="lm").x)[1]
+    return _elbow_axes(scipy.optimize.least_squares(residuals, np.zeros(4), method="lm").x)[1]
 
 
 def relative(upper: Floats, lower: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The Anatomical Constraint Method: the smallest rotation of a segment that brings its joint within the limits."""
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from ...anatomy.joints import Joint
 from ...anatomy.swing_twist import Z, excursions_rad, from_angles, neutral, to_angles
@@ -57,7 +57,9 @@ def constrained(
         return float(here.sum()), ((np.array(nudged) - here) / _STEP_RAD).T.ravel()
 
     start = np.zeros(len(frames) * len(axes))
-    solved = minimize(cost_and_slopes, start, jac=True, method="L-BFGS-B", options={"maxfun": 40, "ftol": 1e-5}).x
+    solved = scipy.optimize.minimize(
+        cost_and_slopes, start, jac=True, method="L-BFGS-B", options={"maxfun": 40, "ftol": 1e-5}
+    ).x
     slips, headings = np.split(solved.reshape(len(frames), -1) @ axes, [3], axis=-1)
     if np.abs(headings).max() > _NEGLIGIBLE_RAD:
         child = windows.over_time(headings * Z) @ child

@@ -12,7 +12,7 @@ from ...analysis.analysis import Analysis
 from ...anatomy.joints import JOINTS, Joint
 from ...anatomy.swing_twist import excursions_rad, to_angles
 from ...anatomy.tables import load_limits
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...faults import SHORTEST_S, certainty_of, finding_in, spans_over
 from ...motion.posing import excerpt
 from ...step import Finding
@@ -34,7 +34,8 @@ _CHECK_SENSOR = (
 def slipped_sensors(take: Analysis, chosen: Collection[str], windows: Windows) -> list[Finding]:
     """A finding, for the whole take, in each chosen joint whose segments seem turned against each other."""
     frames, anatomy = windows.samples(_SAMPLES), take.rest_anatomy
-    segments = anatomy.segments(excerpt(take.motion, frames.ravel().tolist()))
+    some = excerpt(take.motion, frames.ravel().tolist())
+    segments, angles_rad = anatomy.segments(some), take.anatomy.angles(some)
     knees = {
         joint: axes.relative(segments[joint.parent], segments[joint.child]).reshape(*frames.shape, 3, 3)
         for joint in anatomy.joints
@@ -46,7 +47,7 @@ def slipped_sensors(take: Analysis, chosen: Collection[str], windows: Windows) -
         if joint in knees:
             findings += _in_knee(take, joint, errors_deg[joint], errors_deg.get(JOINTS[joint.mirror]))
         elif take.motion.duration_s >= _LONG_S:
-            findings += _always_past_limits(take, joint, frames)
+            findings += _always_past_limits(take, joint, angles_rad[joint.name].reshape(*frames.shape, 3))
     return findings
 
 
@@ -81,8 +82,8 @@ def _in_knee(take: Analysis, knee: Joint, errors_deg: Floats, mirror_deg: Floats
     ]
 
 
-def _always_past_limits(take: Analysis, joint: Joint, frames: Ints) -> list[Finding]:
-    past_deg = np.degrees(excursions_rad(take.angles_rad[joint.name][frames], load_limits("flexible")[joint.name]))
+def _always_past_limits(take: Analysis, joint: Joint, angles_rad: Floats) -> list[Finding]:
+    past_deg = np.degrees(excursions_rad(angles_rad, load_limits("flexible")[joint.name]))
     if (usual_deg := np.quantile(past_deg, 1 - _MOSTLY, axis=1).max()) < _PAST_DEG:
         return []
     more = {"certainty": 0.5, "tolerance": _PAST_DEG, "advice": _CHECK_SENSOR}
