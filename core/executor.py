@@ -1,5 +1,6 @@
 """Runs a method's independent jobs, one after another or on several cores. The results are the same either way."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -19,7 +20,7 @@ from .errors import TrueTakeError
 from .progress import Progress, Work
 
 _Result = TypeVar("_Result")
-_MOST_WORKERS = 8
+_MOST_WORKERS, _LARGE_HEAP_KB = 8, 1_500_000
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,15 @@ def all_cores() -> Executor:
 def all_threads() -> Executor:
     """An executor for a Blender that may have a window, which is never forked."""
     return replace(all_cores(), may_fork=False)
+
+
+def release_memory() -> None:
+    """Hands back the gaps that freed arrays leave in a large heap, as Blender's keys would not fit into them."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        import resource
+
+        if resource.getrusage(resource.RUSAGE_SELF).ru_maxrss > _LARGE_HEAP_KB:
+            library.malloc_trim(0)
 
 
 def _adopt(jobs: Sequence[Callable[[], Any]]) -> None:

@@ -17,7 +17,7 @@ from ...core.config.writing import means_the_same
 from ...core.conventions import PARTS
 from ...core.correcting import Result, job_of
 from ...core.errors import TrueTakeError
-from ...core.executor import all_threads
+from ...core.executor import all_threads, release_memory
 from ...core.motion.motion import Motion
 from ...core.motion.parts import find_joint
 from ...core.progress import Progress, Work, computed, detached, finish, stage
@@ -159,6 +159,7 @@ def bake(
     writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz)
     yield from writing.prepare()
     report, joints = yield from stage(computed(measured or partial(measurements, result), "Measuring"), 1.0, 1.0)
+    release_memory()
     with all_or_nothing(scene):
         clip, unkeyed, flat, notes = writing.write(f"{take.source.action.name} corrected")
     report = report | {"notes": [*report["notes"], *notes, *versions.edit_notes(take.armature)]}
