@@ -1,4 +1,3 @@
-# Only the Linux route has been run, through .ci/run. Windows and macOS are untried.
 name: Test
 
 on: [push, pull_request]

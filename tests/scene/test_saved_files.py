@@ -1,8 +1,10 @@
 """Files that releases saved, which every later one must open whole and correct again. Never save them anew.
 
-Each holds 2.5 s of the synthetic runner with a sensor on the left foot, and was saved by Blender 4.2.
+Each holds 2.5 s of the synthetic runner with a sensor on the left foot, and was saved by Blender 4.2. Those named
+"versions" are from TrueTake 0.2.0, and the others from 0.1.0.
 """
 
+import json
 from pathlib import Path
 
 import bpy
@@ -11,8 +13,12 @@ import pytest
 from in_blender import evaluated, keys_of
 
 from truetake.cli.main import main
+from truetake.core.config.reading import read_config
+from truetake.core.report.page import page_of
+from truetake.scene.animation.actions import Clip
 from truetake.scene.datablocks.memory import forget_all
 from truetake.scene.exchange.files import load_take
+from truetake.scene.take import versions
 from truetake.scene.take.results import shows_result, source_clip
 
 SAVED = Path(__file__).with_name("saved")
@@ -85,3 +91,21 @@ def test_its_result_can_be_reviewed_whatever_settings_came_later(scene):
     forget_all()
     impact.weight = 1
     assert "correct it again" in stored.review.notice
+
+
+def test_the_second_releases_results_character_and_hand_keys_are_as_they_were_saved(scene):
+    armature = load_take(SAVED / "versions.blend")
+    stored, (edited, plain) = armature.truetake, versions.results_of(armature)[-2:]
+    assert [versions.is_edited(Clip(each)) for each in (edited, plain)] == [True, False]
+    assert (stored.jitter.mode, stored.tolerance_mm, stored.character.root_motion) == ("off", 0.5, "none")
+    assert stored.character.rig.animation_data.action["truetake_source"] == stored.source
+    assert [(each.name, each.source) for each in stored.character.links if each.by_hand] == [("Head", "Neck")]
+    stored.impacts[0].weight = 0.5
+    assert stored.review.notice == ""
+    versions.choose(armature, edited)
+    assert stored.tolerance_mm == 2
+
+
+def test_the_second_releases_config_and_report_are_read(tmp_path):
+    assert read_config(SAVED / "versions.toml").settings["tolerance_mm"] == 0.5
+    assert "TrueTake 0.2.0" in page_of(json.loads((SAVED / "versions.json").read_text(encoding="utf-8")))
