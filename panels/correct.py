@@ -24,7 +24,7 @@ class TRUETAKE_PT_correct(RigPanel):
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout = self.layout
         button = layout.row(align=True)
-        button.scale_y = 1.5
+        button.scale_y = 1.2
         if not progress_instead(button, context):
             button.operator("truetake.check", icon="VIEWZOOM")
             button.operator("truetake.correct", icon="SHADERFX")

@@ -35,12 +35,12 @@ class TRUETAKE_PT_result(RigPanel):
 
 
 class TRUETAKE_PT_verdict(RigPanel):
-    bl_label, bl_parent_id, bl_options = "What Changed", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
+    bl_label, bl_parent_id, bl_options = "Changes and Versions", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         rig = active_rig(context)
-        return rig is not None and rig.truetake.findings_of != "CHECK" and result_clip(rig) is not None
+        return rig is not None and bool(results_of(rig))
 
     def draw_header_preset(self, context: bpy.types.Context) -> None:
         if (rig := active_rig(context)) and (count := len(rig.truetake.concerns.splitlines())):
@@ -48,17 +48,12 @@ class TRUETAKE_PT_verdict(RigPanel):
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         for lines, icon in ((stored.concerns, "ERROR"), (stored.verdict, "NONE"), (stored.notes, "INFO")):
-            for line in lines.splitlines():
+            for line in lines.splitlines() if result_clip(rig) else ():
                 paragraph(self.layout, context, line, icon)
 
 
 class TRUETAKE_PT_results(RigPanel):
-    bl_label, bl_parent_id, bl_options = "Versions and Layer", "TRUETAKE_PT_result", {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        rig = active_rig(context)
-        return rig is not None and bool(results_of(rig))
+    bl_label, bl_parent_id = "Versions", "TRUETAKE_PT_verdict"
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         column, current = self.layout.column(align=True), result_clip(rig)

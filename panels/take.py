@@ -43,11 +43,16 @@ class TRUETAKE_PT_take(Panel):
             )
         if playing_clip(rig) is None:
             paragraph(layout, context, "This armature has no action. Assign its take in the Action Editor.", "ERROR")
-        elif stored.source is not None:
-            found = sum(bool(part.bone) for part in stored.parts)
-            paragraph(layout, context, f"{stored.duration_s:.1f} s at {stored.rate_hz:.5g} fps, {found} body parts")
-            if stored.has_reference_pose:
-                paragraph(layout, context, "Its first frame is a reference pose, which is left alone.")
+        elif stored.result is None:  # after that, the review needs the room
+            _draw_summary(layout, context, stored)
+
+
+def _draw_summary(layout: bpy.types.UILayout, context: bpy.types.Context, stored: Any) -> None:
+    if stored.source is not None:
+        found = sum(bool(part.bone) for part in stored.parts)
+        paragraph(layout, context, f"{stored.duration_s:.1f} s at {stored.rate_hz:.5g} fps, {found} body parts")
+        if stored.has_reference_pose:
+            paragraph(layout, context, "Its first frame is a reference pose, which is left alone.")
 
 
 class TRUETAKE_PT_parts(RigPanel):
@@ -55,6 +60,8 @@ class TRUETAKE_PT_parts(RigPanel):
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout = self.layout
+        if stored.result is not None:
+            _draw_summary(layout, context, stored)
         if stored.file_unit:
             paragraph(layout, context, f"Imported from {stored.file_unit}.")
         layout.prop(stored, "unit")
