@@ -1,5 +1,6 @@
 """Saves what a command made, and says so."""
 
+import errno
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -42,4 +43,9 @@ def announce(report: Report, paths: Sequence[Path]) -> None:
 def say(line: str) -> None:
     """Prints, also where the terminal's encoding lacks a letter of a bone's name."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(line.encode(encoding, errors="replace").decode(encoding), flush=True)
+    try:
+        print(line.encode(encoding, errors="replace").decode(encoding), flush=True)
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # as Windows says that the pipe's reader has gone
+            raise BrokenPipeError from error
+        raise

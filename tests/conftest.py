@@ -56,7 +56,7 @@ def shoot(tmp_path_factory):
     from truetake.core.demo.recording import roughened
 
     folder, take = tmp_path_factory.mktemp("shoot"), synthetic.take(30)
-    lines = synthetic.write_bvh(take, folder / "sound.bvh").read_text().splitlines()
+    lines = synthetic.write_bvh(take, folder / "sound.bvh").read_text("utf-8").splitlines()
     synthetic.write_bvh(roughened(take, synthetic.parts(), np.random.default_rng(0)), folder / "rough.bvh")
     synthetic.write_bvh(synthetic.turned(take, "forearm.L", slice(100, 102), [0, 0, 80]), folder / "flip.bvh")
     lines[-180:-130] = [" ".join(["nan"] * len(lines[-1].split()))] * 50

@@ -3,7 +3,6 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,9 +16,9 @@ from truetake.core.motion.rotations import IDENTITY
 
 def without_blender(tmp_path, *arguments):
     (tmp_path / "bpy.py").write_text("raise SystemExit('Blender was imported')")
-    command = [Path(sys.executable).with_name("truetake"), *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    done = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=120, check=False)
+    command = [sys.executable, "-P", "-m", "truetake", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=environment, timeout=120, check=False)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

@@ -101,7 +101,7 @@ def test_a_bvh_is_read_before_scipy_has_loaded(files, tmp_path):
 
 def test_manifest_and_wheel_describe_this_source():
     manifest, project = (
-        tomllib.loads((ROOT / name).read_text()) for name in ("blender_manifest.toml", "pyproject.toml")
+        tomllib.loads((ROOT / name).read_text("utf-8")) for name in ("blender_manifest.toml", "pyproject.toml")
     )
     folders = {path.parent.relative_to(ROOT).parts for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
     assert manifest["version"] == VERSION

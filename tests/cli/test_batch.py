@@ -47,7 +47,7 @@ def awaited(pipe):
 
 def worker_of(out, name):
     noted = out / ".truetake" / f"{name}.pid"
-    return int(until(lambda: noted.exists() and noted.read_text()))
+    return int(until(lambda: noted.exists() and noted.read_text("utf-8")))
 
 
 def ps(column, pid):
@@ -65,7 +65,7 @@ def is_deserted(out):
 
 
 def record(out, name):
-    return json.loads((out / ".truetake" / f"{name}.json").read_text())
+    return json.loads((out / ".truetake" / f"{name}.json").read_text("utf-8"))
 
 
 def shoot(files, folder, names, hanging=()):
@@ -105,7 +105,7 @@ def test_a_take_that_is_broken_hangs_or_crashes_fails_alone(files, tmp_path):
     for reason in ("broken: broken.bvh is not", "crash: Blender crashed", "hang: It was stopped", "3 of 4 takes"):
         assert reason in errors
     assert {path.name for path in out.iterdir()} == {"-o.blend", "index.html", "reports", ".truetake"}
-    report = json.loads((out / "reports" / "-o.json").read_text())
+    report = json.loads((out / "reports" / "-o.json").read_text("utf-8"))
     assert (report["settings"]["strength"], report["sensors"][0]["bone"]) == (0.5, "Hips")
 
 
@@ -155,7 +155,7 @@ def test_a_cluster_outlives_one_of_its_workers(files, tmp_path):
         stack.enter_context(started("scheduler", "--port", "0", *local, program=dask))
         flags = ["--nthreads", "1", "--no-nanny", "--local-directory", tmp_path, *local]
         workers = [stack.enter_context(started("worker", *flags, program=dask)) for _ in range(2)]
-        address = json.loads(until(lambda: contact.exists() and contact.read_text()))["address"]
+        address = json.loads(until(lambda: contact.exists() and contact.read_text("utf-8")))["address"]
         batch = stack.enter_context(started(folder, "--scheduler", address, "-o", out))
         hanging = worker_of(out, "b")
         with awaited(folder / "b.pelvis.csv"):

@@ -47,7 +47,7 @@ def test_the_exit_status_is_a_gate(shoot, capsys, name, statuses):
 
 
 def test_what_cannot_be_judged_gets_no_all_clear(shoot, tmp_path, capsys):
-    head, rows = (shoot / "sound.bvh").read_text().split("Frames: 241")
+    head, rows = (shoot / "sound.bvh").read_text("utf-8").split("Frames: 241")
     (tmp_path / "brief.bvh").write_text(head + "Frames: 5" + "\n".join(rows.splitlines()[:7]))
     status, (take,) = checked(capsys, tmp_path / "brief.bvh", "--fail-on", "doubt")
     assert (status, take["verdict"]) == (3, "not fully checked")
@@ -60,4 +60,4 @@ def test_a_gap_is_refused_only_with_glitches_off(shoot, tmp_path, capsys):
     assert "NaN at frame 62" in capsys.readouterr().err
     assert main(call) == 0
     assert "Needs a look" in capsys.readouterr().out
-    assert "nan" not in (tmp_path / "out.bvh").read_text()
+    assert "nan" not in (tmp_path / "out.bvh").read_text("utf-8")

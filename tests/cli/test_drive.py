@@ -47,7 +47,7 @@ def test_the_command_makes_a_take_that_can_be_corrected(scene, shoot, tmp_path):
     assert main(["drive", str(shoot / "rig.bvh"), *flags(shoot, tmp_path / "out.blend"), *more]) == 0
     assert (bpy.context.scene.render.fps, bpy.context.scene.frame_end) == (100, 300)
     assert stride_m(bpy.context.object) == pytest.approx(true_stride_m(), abs=0.02)
-    assert json.loads((tmp_path / "r.json").read_text())["postures"][0]["posture"] == "standing"
+    assert json.loads((tmp_path / "r.json").read_text("utf-8"))["postures"][0]["posture"] == "standing"
     assert main(["correct", str(tmp_path / "out.blend"), "-o", str(tmp_path / "better.fbx")]) == 0
 
 

@@ -119,7 +119,7 @@ def test_the_sidebar_measures_the_unit_by_the_sensors(scene):
 
 
 def test_a_bvh_with_z_up_and_a_log_with_no_times(extension, files, tmp_path):
-    rows = [row.partition(",")[2] for row in (files / "pelvis.csv").read_text().splitlines()]
+    rows = [row.partition(",")[2] for row in (files / "pelvis.csv").read_text("utf-8").splitlines()]
     (tmp_path / "pelvis.csv").write_text("\n".join(rows))
     assert correct(files / "take.bvh", tmp_path, tmp_path / "out.blend", "--rate", "400")["sensors"][0]["match"] > 0.99
     y_up, z_up = (read_bvh(files / "take.bvh", up).skeleton.heads_m for up in "yz")
@@ -166,7 +166,7 @@ def test_a_file_with_several_takes_lets_the_user_choose(scene, tmp_path, capsys,
 
 
 def test_columns_are_mapped_alike_in_the_sidebar_and_the_config(scene, files, tmp_path):
-    rows = (files / "pelvis.csv").read_text().splitlines()
+    rows = (files / "pelvis.csv").read_text("utf-8").splitlines()
     (tmp_path / "pelvis.csv").write_text("\n".join(["when,a,b,c,d,e,f", *rows[1:]]))
     bpy.ops.truetake.import_take(filepath=str(files / "take.bvh"))
     columns = dict(zip(("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"), "abc567", strict=True))

@@ -1,7 +1,6 @@
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import bpy
 import pytest
@@ -11,8 +10,8 @@ from truetake.cli.main import main
 
 def run(*arguments):
     """As its own process, which must also end."""
-    command = [Path(sys.executable).with_name("truetake"), *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+    command = [sys.executable, "-P", "-m", "truetake", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=False)
 
 
 def test_the_demo_says_that_it_is_synthetic_and_plays_without_the_extension(tmp_path):
@@ -107,7 +106,7 @@ def test_a_failure_is_one_sentence_and_keeps_the_old_output(
     lines = capsys.readouterr().err.splitlines()
     assert cause in lines[-1]
     assert status == 2 or len(lines) == 1
-    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("out.blend", "yesterday's")]
+    assert [(each.name, each.read_text("utf-8")) for each in tmp_path.iterdir()] == [("out.blend", "yesterday's")]
 
 
 def test_an_input_is_never_overwritten(tmp_path, capsys):

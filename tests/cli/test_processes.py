@@ -60,7 +60,7 @@ def test_a_batch_that_is_killed_or_timed_out_resumes(folder, capsys):
         assert b"] a: " in process.stdout.readline()
         process.kill()
     (folder / "job.toml").write_text("[[takes]]\nfile = 'slow.bvh'\ntimeout_s = 1")
-    head, _, rows = (folder / "a.bvh").read_text().partition("Frames: 481\n")
+    head, _, rows = (folder / "a.bvh").read_text("utf-8").partition("Frames: 481\n")
     step, _, rows = rows.partition("\n")
     (folder / "slow.bvh").write_text(f"{head}Frames: {481 * 100}\n{step}\n" + (rows + "\n") * 100)
     assert main(["batch", str(folder / "job.toml"), "-o", str(folder / "late")]) == 1
@@ -96,7 +96,7 @@ def test_a_file_that_another_program_holds_is_waited_for(tmp_path, monkeypatch):
         monkeypatch.setattr(time, "sleep", lambda _s: held.close())
         with replacing(path) as draft:
             draft.write_text("new")
-    assert [each.read_text() for each in tmp_path.iterdir()] == ["new"]
+    assert [each.read_text("utf-8") for each in tmp_path.iterdir()] == ["new"]
 
 
 def test_piped_output_is_utf_8(folder):

@@ -38,7 +38,7 @@ def test_a_job_that_fails_raises_its_own_error_and_is_not_run_again(executor, tm
 
     with pytest.raises(UnknownLayoutError, match="No") as caught:
         finish(executor.run([int, refuse], "", holds_gil=True))
-    assert (caught.value.columns, (tmp_path / "runs").read_text()) == (["a"], "x")
+    assert (caught.value.columns, (tmp_path / "runs").read_text("utf-8")) == (["a"], "x")
 
 
 @pytest.mark.skipif(not FORKING.may_fork, reason="needs forks")

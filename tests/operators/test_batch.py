@@ -17,13 +17,13 @@ def test_exported_settings_run_on_other_takes_without_this_takes_decisions(scene
     assert main(["correct", *map(str, [files / "take.bvh", *flags])]) == 0
     (folder := tmp_path / "shoot").mkdir()
     bpy.ops.truetake.export_job(filepath=str(folder / "job.toml"))
-    job = tomllib.loads((folder / "job.toml").read_text())
+    job = tomllib.loads((folder / "job.toml").read_text("utf-8"))
     assert job["sensors"] == [{"on": "pelvis", "lever_m": [0, 0.1, 0]}]
     assert not job.keys() & {"impacts", "hinges", "contacts", "joint_edits"}
 
     for source, name in (("take.bvh", "a.bvh"), ("pelvis.csv", "a.pelvis.csv"), ("take.bvh", "no logs.bvh")):
         shutil.copy(files / source, folder / name)
     assert bpy.ops.truetake.run_batch(filepath=str(folder / "job.toml")) == {"FINISHED"}
-    report = json.loads((folder / "corrected" / "reports" / "a.json").read_text())
+    report = json.loads((folder / "corrected" / "reports" / "a.json").read_text("utf-8"))
     assert (report["settings"]["strength"], report["sensors"][0]["lever_m"]) == (1.5, [0, 0.1, 0])
     assert (STATE.has_failures, STATE.progress, STATE.index.is_file()) == (False, None, True)

@@ -122,8 +122,8 @@ def test_a_mean_pose_is_learned_alike_from_the_sidebar_and_the_command_line(scen
     bpy.ops.truetake.learn_mean()
     bpy.ops.truetake.save_limits(filepath=str(tmp_path / "clicked.toml"))
     assert main(["learn", str(files / "take.bvh"), "-o", str(tmp_path / "typed.toml")]) == 0
-    assert (tmp_path / "clicked.toml").read_text() == (tmp_path / "typed.toml").read_text()
-    assert "takes = 1" in (tmp_path / "typed.toml").read_text()
+    assert (tmp_path / "clicked.toml").read_text("utf-8") == (tmp_path / "typed.toml").read_text("utf-8")
+    assert "takes = 1" in (tmp_path / "typed.toml").read_text("utf-8")
 
 
 @synthetic.needs_samples

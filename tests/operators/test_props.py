@@ -123,7 +123,7 @@ def test_the_flags_drive_a_bare_rig_from_the_examples_logs(example, files, tmp_p
     call += [f"--imu={each.stem}={each}" for each in logs.iterdir() if each.stem not in ("prop", "controls")]
     call += ["--prop-imu", str(logs / "prop.csv"), "--controls", str(logs / "controls.csv"), "--heading", "compass"]
     assert main([*call, "--hand", "left", "--report", str(report)]) == 0
-    found = json.loads(report.read_text())
+    found = json.loads(report.read_text("utf-8"))
     assert found["prop"]["braced_s"] == pytest.approx(13.7, abs=0.1)
     assert found["prop"]["largest_miss_m"] < 0.001
     assert found["travelled_m"] > 2

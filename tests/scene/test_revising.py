@@ -144,7 +144,7 @@ def test_a_reopened_file_is_revised_and_reports_its_decisions(scene, tmp_path):
     armature = load_take(tmp_path / "saved.blend")
     left_step(armature).mute = True
     bpy.ops.truetake.save_report(filepath=str(tmp_path / "report.json"))
-    impacts = json.loads((tmp_path / "report.json").read_text())["impacts"]
+    impacts = json.loads((tmp_path / "report.json").read_text("utf-8"))["impacts"]
     assert impacts[0]["accepted"]
     assert [each["mute"] for each in impacts] == [each.mute for each in armature.truetake.impacts]
     assert_as_if_corrected_again(armature, before_m)
@@ -185,7 +185,7 @@ def test_exported_decisions_repeat_headless(scene, files, tmp_path):
     assert main(["correct", *map(str, [files / "take.bvh", *logs, *flags, "-o", tmp_path / "out.blend"])]) == 0
     assert np.abs(path_m(bpy.context.object) - wanted_m).max() < 2e-5
     assert len(bpy.context.scene.timeline_markers) == len(bpy.context.object.truetake.impacts) - 1
-    first, again = (tomllib.loads((tmp_path / name).read_text()) for name in ("decisions.toml", "again.toml"))
+    first, again = (tomllib.loads((tmp_path / name).read_text("utf-8")) for name in ("decisions.toml", "again.toml"))
     assert first["impacts"] == again["impacts"]
     assert list(first["limit_table"]) == ["knee.L"]
 

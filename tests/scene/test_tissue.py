@@ -203,11 +203,11 @@ def test_the_command_gives_a_bare_take_a_body_and_reports_both_swings(scene, fil
     outputs = ["-o", tmp_path / "out.blend", "--report", tmp_path / "r.json", "--report", tmp_path / "r.html"]
     flags = [f"--imu=pelvis={files / 'pelvis.csv'}", "--steps=impacts", "--tissue", "--tissue-preset=heavy"]
     assert main(["correct", *map(str, [files / "take.bvh", *flags, "--tissue-damping=0.2", *outputs])]) == 0
-    report = json.loads((tmp_path / "r.json").read_text())["tissue"]
+    report = json.loads((tmp_path / "r.json").read_text("utf-8"))["tissue"]
     assert report["after_cm"] > report["before_cm"] > 0
     assert (report["settings"]["frequency_hz"], report["settings"]["damping"]) == (5.5, 0.2)
     assert report["share_kept"] > 0.98
-    assert 'id="soft-tissue"' in (tmp_path / "r.html").read_text()
+    assert 'id="soft-tissue"' in (tmp_path / "r.html").read_text("utf-8")
 
 
 @synthetic.needs_samples

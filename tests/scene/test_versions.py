@@ -45,7 +45,7 @@ def test_switching_clips_brings_back_result_settings_sensors_and_decisions(scene
     stored = (armature := reopened(tmp_path)).truetake
     OPS.choose_take(name="Runner")
     OPS.save_config(filepath=str(tmp_path / "after.toml"))
-    assert (tmp_path / "after.toml").read_text() == (tmp_path / "before.toml").read_text()
+    assert (tmp_path / "after.toml").read_text("utf-8") == (tmp_path / "before.toml").read_text("utf-8")
     assert (playing_clip(armature).action.name, stored.verdict) == ("Runner corrected", verdict)
     OPS.choose_take(name="Walk")
     assert (playing_clip(armature).action.name, stored.strength, len(stored.sensors)) == ("Walk corrected", 0.5, 0)

@@ -27,7 +27,7 @@ def files(tmp_path):
 
 
 def test_every_kind_of_joint_function_and_obstacle_agrees_with_opensim():
-    model, answers = read_model(CONTRAPTION), json.loads(CONTRAPTION.with_suffix(".json").read_text())
+    model, answers = read_model(CONTRAPTION), json.loads(CONTRAPTION.with_suffix(".json").read_text("utf-8"))
     poses = poses_of(model, {name: np.array([value]) for name, value in answers["values"].items()}, 1)
     for body, point_m in answers["points"].items():
         assert (poses.bodies[body][0] @ [0.3, 0.2, 0.1, 1])[:3] == pytest.approx(point_m, abs=1e-7), body
@@ -66,7 +66,7 @@ def test_a_wrap_is_straight_on_the_unrolled_cylinder(far, aside, rise):
 
 
 def test_what_is_not_supported_is_named(tmp_path):
-    text = CONTRAPTION.read_text().replace("PlanarJoint", "EllipsoidJoint").replace("WrapSphere", "WrapTorus")
+    text = CONTRAPTION.read_text("utf-8").replace("PlanarJoint", "EllipsoidJoint").replace("WrapSphere", "WrapTorus")
     (tmp_path / "odd.osim").write_text(text)
     (note,) = read_model(tmp_path / "odd.osim").notes
     assert "EllipsoidJoint of planar_joint" in note
@@ -81,7 +81,7 @@ def test_a_coupled_coordinate_follows_its_function_and_not_the_file(files):
         "<dependent_coordinate_name>knee_angle_l</dependent_coordinate_name>"
         "</CoordinateCouplerConstraint></objects></ConstraintSet></Model>"
     )
-    files["model"].write_text(files["model"].read_text().replace("</Model>", coupler))
+    files["model"].write_text(files["model"].read_text("utf-8").replace("</Model>", coupler))
     model = read_model(files["model"])
     values = poses_of(model, coordinate_values(model, read_storage(files["motion"]))[0], 31).values
     assert values["knee_angle_l"] == pytest.approx(np.radians(walker.coordinates()["knee_angle_r"]) / 2)
@@ -131,13 +131,13 @@ def test_a_handful_of_files_is_told_apart(files):
     ],
 )
 def test_a_mismatch_is_named(files, kind, spoil, said):
-    files[kind].write_text(spoil(files[kind].read_text()))
+    files[kind].write_text(spoil(files[kind].read_text("utf-8")))
     with pytest.raises(TrueTakeError, match=said):
         read_trial(files)
 
 
 def edited(files, old, new):
-    text = files["model"].read_text()
+    text = files["model"].read_text("utf-8")
     assert old in text
     files["model"].write_text(text.replace(old, new, 1))
     return read_model(files["model"])
@@ -148,7 +148,7 @@ def test_both_feet_may_have_the_same_force_labels(files):
         f"{foot}ground_force_{k}{axis}": 100 * (1 + len(foot)) for foot in ("", "#") for k in "vp" for axis in "xyz"
     }
     walker.write_table(files["forces"], columns)
-    files["forces"].write_text(files["forces"].read_text().replace("#", ""))
+    files["forces"].write_text(files["forces"].read_text("utf-8").replace("#", ""))
     table = read_storage(files["forces"])
     assert [table.columns[f"{each}vy"][0] for each in force_prefixes(table)] == [100, 200]
 
