@@ -22,6 +22,8 @@ class TRUETAKE_PT_result(RigPanel):
         row.operator("truetake.show", text="Source", depress=not shows_result(rig)).which = "SOURCE"
         row.operator("truetake.show", text="Result", depress=shows_result(rig)).which = "RESULT"
         row.operator("truetake.largest_change", text="", icon="ZOOM_SELECTED")
+        for concern in stored.concerns.splitlines() if has_result and stored.findings_of != "CHECK" else ():
+            paragraph(layout, context, concern, "ERROR")
         if has_impacts(stored):
             row = layout.row(align=True)
             for kind, items in (("FINDINGS", stored.findings), ("IMPACTS", stored.impacts)):
@@ -43,11 +45,11 @@ class TRUETAKE_PT_verdict(RigPanel):
         return rig is not None and bool(results_of(rig))
 
     def draw_header_preset(self, context: bpy.types.Context) -> None:
-        if (rig := active_rig(context)) and (count := len(rig.truetake.concerns.splitlines())):
-            self.layout.label(text=f"{count}  ", icon="ERROR")
+        if (rig := active_rig(context)) and (count := len(rig.truetake.notes.splitlines())):
+            self.layout.label(text=f"{count}  ", icon="INFO")
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
-        for lines, icon in ((stored.concerns, "ERROR"), (stored.verdict, "NONE"), (stored.notes, "INFO")):
+        for lines, icon in ((stored.verdict, "NONE"), (stored.notes, "INFO")):
             for line in lines.splitlines() if result_clip(rig) else ():
                 paragraph(self.layout, context, line, icon)
 

@@ -27,8 +27,8 @@ class TRUETAKE_UL_impacts(bpy.types.UIList):
         self, _context: Any, layout: Any, _data: Any, impact: Any, _icon: int, _active: Any, _name: str
     ) -> None:
         mark = "✗" if impact.mute else "✓" if impact.accepted else "!" if impact.doubts else ""
-        peaks = f"{impact.before_m_s2:.0f}→{impact.after_m_s2:.0f}" * bool(impact.sensor)
-        peaks += " inferred" if impact.inferred else f"/{impact.measured_m_s2:.0f}" * bool(impact.sensor)
+        peaks = f"{impact.before_m_s2:.0f}→{impact.after_m_s2:.0f}/{impact.measured_m_s2:.0f}" * bool(impact.sensor)
+        peaks = f"{impact.after_m_s2:.0f} inferred" if impact.inferred else peaks
         layout.active, layout.alert = not impact.mute, is_doubtful(impact)
         _columns(layout, f"{impact.frame:.0f} {mark}", impact.sensor or "added", peaks, f"{1000 * impact.moved_m:.0f}")
 
