@@ -19,8 +19,7 @@ from ..animation.building import activate, build_take
 from ..correction.jobs import examine
 from ..datablocks.meshes import material
 from ..datablocks.rollback import all_or_nothing
-from ..exchange.importing import is_timed, set_fps
-from ..take.reading import scene_fps
+from ..exchange.importing import is_timed, timeline_at
 from . import glow
 from .flipbooks import flipbook
 from .legend import add_legend
@@ -44,9 +43,7 @@ def add_trial(
     keeps_rate = any(map(is_timed, scene.objects))
     model, rate_hz = trial.rest.model, trial.motion.rate_hz
     with all_or_nothing(scene):
-        if not keeps_rate:
-            set_fps(scene, rate_hz)
-        timeline = Timeline(scene.frame_start, scene_fps(scene), scene_fps(scene) / rate_hz if keeps_rate else 1.0)
+        timeline = timeline_at(scene, rate_hz, keeps_rate=keeps_rate)
         armature = build_take(
             model.name, trial.motion, timeline, timeline.first_frame + trial.key_frames * timeline.step_frames
         )
