@@ -117,3 +117,13 @@ def test_inferred_impacts_are_listed_reviewed_and_saved_with_no_sensor(scene, sh
     assert (stored.review.notice, stored.verdict[:8]) == ("", "Inferred")
     assert peak() < 0.95 * sharp
     OPS.save_report(filepath=str(tmp_path / "report.html"))
+
+
+def test_the_flesh_answers_inferred_impacts(scene, shoot):
+    stored = imported(shoot / "sound.bvh").truetake
+    stored.impact_settings.mode = "on"
+    OPS.correct()
+    OPS.add_body()
+    OPS.simulate_tissue()
+    tissue = json.loads(stored.tissue.report)
+    assert tissue["mean_cm"]["after"] > 1.03 * tissue["mean_cm"]["before"]
