@@ -1,6 +1,5 @@
 """Reads and writes F-curves in bulk."""
 
-import ctypes
 from bisect import bisect_left
 from collections.abc import Callable
 
@@ -10,11 +9,13 @@ import scipy
 
 from ...core.arrays import Floats
 from ...core.errors import TrueTakeError
+from . import records
 
-_LINEAR, _BEZIER, _ALIGNED = 1, 2, 3  # Blender's numbers, as bulk access takes no names. Unsigned bytes are fastest
+_BEZIER = 2  # Blender's number, as bulk access takes no names
+_SMOOTH = {"interpolation": "BEZIER", "handle_left_type": "ALIGNED", "handle_right_type": "ALIGNED"}
 _MERGED_WITHIN_FRAMES = 0.01
 _ON_KEY_FRAMES = 0.005
-_BULK_PAYS_FROM = 0.1  # the share of a curve's keys from which handling all beats handling each
+_BULK_PAYS_FROM = 0.1  # the share of a curve's keys from which reading all beats evaluating each
 _POINTS = ("co", "handle_left", "handle_right")
 
 
@@ -29,9 +30,9 @@ def points(curve: bpy.types.FCurve, which: str = "co") -> Floats:
 
 
 def _single(curve: bpy.types.FCurve, which: str) -> Floats:
-    own = curve.sampled_points if which == "co" and len(curve.sampled_points) else curve.keyframe_points
-    flat = np.empty(2 * len(own), dtype=np.float32)
-    own.foreach_get(which, flat)
+    if which != "co" or not len(samples := curve.sampled_points):
+        return records.read(curve.keyframe_points, which)
+    samples.foreach_get(which, flat := np.empty(2 * len(samples), dtype=np.float32))
     return flat.reshape(-1, 2)
 
 
@@ -73,37 +74,28 @@ def shapes(curve: bpy.types.FCurve, within: tuple[float, float] | None = None) -
     names, keys = _POINTS[: 3 if is_fitted(curve) else 1], curve.keyframe_points
     if within is None:
         return np.hstack([_single(curve, which) for which in names])
-    first, last = (bisect_left(keys, frame, key=lambda key: key.co[0]) for frame in within)
-    flat = (part for key in keys[first:last] for which in names for part in getattr(key, which)[:])
-    return np.fromiter(flat, np.float32).reshape(-1, 2 * len(names))
+    rows = slice(*(bisect_left(keys, frame, key=lambda key: key.co[0]) for frame in within))
+    return np.hstack([records.read(keys, which, rows) for which in names])
 
 
 def write_linear(curve: bpy.types.FCurve, frames: Floats, values: Floats) -> None:
-    _replace_keys(curve, frames, values, _LINEAR)
+    _clear_for(curve, frames, values)
+    records.replace(curve.keyframe_points, 0, 0, len(frames), interpolation="LINEAR")
+    records.write(curve.keyframe_points, "co", frames, values)
     curve.id_data.update_tag()
 
 
 def write_smooth(curve: bpy.types.FCurve, frames: Floats, values: Floats, slopes: Floats) -> None:
     """With handles a third of the way to each neighbour, a Bézier curve is exactly the cubic with these slopes."""
-    _write_points(curve, _smooth_points(frames, values, slopes))
+    _clear_for(curve, frames, values)
+    _put_smooth(curve, 0, 0, _smooth_points(frames, values, slopes))
 
 
 def splice_smooth(curve: bpy.types.FCurve, frames: Floats, values: Floats, slopes: Floats, kept: slice) -> None:
     """As `write_smooth`, for the `kept` stretch alone. The keys beside it only give its handles their length."""
     _check_values(curve, values)
-    new = _smooth_points(frames, values, slopes)[:, kept]
-    keys, (first, last) = curve.keyframe_points, _between(curve, new[0, 0, 0], new[0, -1, 0])
-    if last - first > _BULK_PAYS_FROM * len(keys) or last == first:
-        old = np.stack([points(curve, which) for which in _POINTS])
-        _write_points(curve, np.concatenate([old[:, :first], new, old[:, last:]], axis=1))
-    else:
-        _resize(keys, first, last, new.shape[1])
-        # Pairs made one at a time: thousands of lists at once would wake Python's garbage collector.
-        pairs = (zip(*each.T.tolist(), strict=True) for each in new)
-        for key, place, left, right in zip(keys[first : first + new.shape[1]], *pairs, strict=True):
-            key.co, key.handle_left, key.handle_right = place, left, right
-            if key.interpolation != "BEZIER" or key.handle_left_type != "ALIGNED" or key.handle_right_type != "ALIGNED":
-                key.interpolation, key.handle_left_type, key.handle_right_type = "BEZIER", "ALIGNED", "ALIGNED"
+    new = [(own[kept], heights[kept]) for own, heights in _smooth_points(frames, values, slopes)]
+    _put_smooth(curve, *_between(curve, frames[kept][0], frames[kept][-1]), new)
     curve.id_data.update_tag()
 
 
@@ -117,24 +109,9 @@ def retime(
         frames, values = points(curve, which).T
         frames = new_first_frame + (frames - old_first_frame) * stretch
         whole = np.round(frames)
-        _set_points(curve, which, np.where(np.abs(frames - whole) < _ON_KEY_FRAMES * snaps, whole, frames), values)
+        frames = np.where(np.abs(frames - whole) < _ON_KEY_FRAMES * snaps, whole, frames)
+        records.write(curve.keyframe_points, which, frames, values)
     curve.id_data.update_tag()  # or Blender goes on playing the copy that it made before
-
-
-def _resize(keys: bpy.types.FCurveKeyframePoints, first: int, last: int, wanted: int) -> None:
-    """Makes the stretch from `first` up to `last` this many keys long, for the caller to fill.
-
-    Blender copies the whole curve for each key that it inserts. Keys are plain records in one array, so they are
-    moved along as bytes.
-    """
-    tail, more = len(keys) - last, wanted - (last - first)
-    if more > 0:
-        keys.add(more)
-    if more and tail:
-        size = keys[1].as_pointer() - keys[0].as_pointer()
-        ctypes.memmove(keys[last + more].as_pointer(), keys[last].as_pointer(), tail * size)
-    for _ in range(-more):
-        keys.remove(keys[-1], fast=True)
 
 
 def _cubic_slopes(curve: bpy.types.FCurve, keys: Floats) -> Floats | None:
@@ -162,20 +139,19 @@ def _between(curve: bpy.types.FCurve, first_frame: float, last_frame: float) -> 
     return first, last
 
 
-def _smooth_points(frames: Floats, values: Floats, slopes: Floats) -> Floats:
-    """(key or left or right handle, keys, frame or value)."""
-    steps = np.diff(frames)
-    reaches = np.stack([np.zeros(len(frames)), -np.r_[steps[0], steps] / 3, np.r_[steps, steps[-1]] / 3])
+def _smooth_points(frames: Floats, values: Floats, slopes: Floats) -> list[tuple[Floats, Floats]]:
+    """The frames and values of the keys, of their left handles and of their right ones."""
+    thirds = np.diff(frames) / 3
     # A handle's frame is rounded first, so that its value still lies on the tangent late in a long take.
-    at_frames = (frames + reaches).astype(np.float32).astype(float)
-    return np.moveaxis(np.stack([at_frames, values + slopes * (at_frames - frames)]), 0, -1)
+    handles = ((frames + each).astype(np.float32) for each in (-np.r_[thirds[0], thirds], np.r_[thirds, thirds[-1]]))
+    return [(frames, values), *((each, values + slopes * (each - frames)) for each in handles)]
 
 
-def _write_points(curve: bpy.types.FCurve, smooth: Floats) -> None:
-    _replace_keys(curve, smooth[0, :, 0], smooth[0, :, 1], _BEZIER)
-    for which, handles in zip(_POINTS[1:], smooth[1:], strict=True):
-        curve.keyframe_points.foreach_set(f"{which}_type", np.full(len(handles), _ALIGNED, dtype=np.uint8))
-        _set_points(curve, which, *handles.T)
+def _put_smooth(curve: bpy.types.FCurve, first: int, last: int, smooth: list[tuple[Floats, Floats]]) -> None:
+    """In place of the keys from `first` up to `last`."""
+    records.replace(curve.keyframe_points, first, last, len(smooth[0][0]), **_SMOOTH)
+    for which, (frames, values) in zip(_POINTS, smooth, strict=True):
+        records.write(curve.keyframe_points, which, frames, values, first)
 
 
 def _check_values(curve: bpy.types.FCurve, values: Floats) -> None:
@@ -183,7 +159,7 @@ def _check_values(curve: bpy.types.FCurve, values: Floats) -> None:
         raise TrueTakeError(f"The keys for {curve.data_path} came out as NaN: check the take and the logs for NaN.")
 
 
-def _replace_keys(curve: bpy.types.FCurve, frames: Floats, values: Floats, interpolation: int) -> None:
+def _clear_for(curve: bpy.types.FCurve, frames: Floats, values: Floats) -> None:
     _check_values(curve, values)  # Blender would take either fault in silence
     if len(frames) > 1 and np.diff(frames.astype(np.float32)).min() <= _MERGED_WITHIN_FRAMES:
         raise TrueTakeError("The take's keys would lie too close for Blender to keep: raise the scene's frame rate.")
@@ -191,11 +167,3 @@ def _replace_keys(curve: bpy.types.FCurve, frames: Floats, values: Floats, inter
         curve.modifiers.remove(modifier)  # the new keys already hold what it did
     curve.mute = False
     curve.keyframe_points.clear()
-    curve.keyframe_points.add(len(frames))
-    if interpolation != _BEZIER:  # as new keys are
-        curve.keyframe_points.foreach_set("interpolation", np.full(len(frames), interpolation, dtype=np.uint8))
-    _set_points(curve, "co", frames, values)
-
-
-def _set_points(curve: bpy.types.FCurve, which: str, frames: Floats, values: Floats) -> None:
-    curve.keyframe_points.foreach_set(which, np.stack([frames, values], axis=1, dtype=np.float32).ravel())

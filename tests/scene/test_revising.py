@@ -11,7 +11,7 @@ from in_blender import evaluated, keys_of, runner
 
 from truetake.cli.main import main
 from truetake.core.progress import finish
-from truetake.scene.animation import curves
+from truetake.scene.animation import curves, records
 from truetake.scene.animation.actions import assigned_clip
 from truetake.scene.correction import jobs
 from truetake.scene.exchange.files import load_take, save_copy
@@ -220,11 +220,11 @@ def test_the_loop_passes_between_frames_and_one_button_removes_every_helper(scen
     assert stored.impacts[0].accepted
 
 
-def test_a_stretch_comes_out_the_same_written_in_bulk_or_key_by_key(scene, monkeypatch):
+def test_a_stretch_comes_out_the_same_in_a_blender_that_keeps_its_keys_otherwise(scene, monkeypatch):
     armature, both = runner(scene, ()), []
     curve, frames = assigned_clip(armature).curves[0], np.arange(60.0)
-    for pays_from in (0.0, 1.0):
-        monkeypatch.setattr(curves, "_BULK_PAYS_FROM", pays_from)
+    for places in (records._FIRST_FLOATS, {"co": 6, "handle_left": 3, "handle_right": 0}):
+        monkeypatch.setattr(records, "_FIRST_FLOATS", places)
         curves.write_smooth(curve, frames, 0 * frames, 0 * frames)
         curves.splice_smooth(curve, frames[20:40], frames[20:40] ** 2, 2 * frames[20:40], slice(2, 18))
         both.append([curve.evaluate(frame) for frame in (10.5, 22.25, 36.5, 50.5)])
