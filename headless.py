@@ -13,14 +13,19 @@ from typing import TextIO
 from .core.errors import TrueTakeError
 
 
-@contextmanager
-def blender() -> Iterator[None]:
-    """Within it bpy and TrueTake's properties are there, and standard output is shut."""
+def check_blender() -> None:
+    """Refuses if Blender's module is not there. It does not load it."""
     if "bpy" not in sys.modules and find_spec("bpy") is None:
         raise TrueTakeError(
             "This needs Blender: install truetake[blender], or run `blender -b -c truetake`. "
             "Only BVH or MVNX to BVH works without."
         )
+
+
+@contextmanager
+def blender() -> Iterator[None]:
+    """Within it bpy and TrueTake's properties are there, and standard output is shut."""
+    check_blender()
     with quiet():
         import bpy
 

@@ -1,9 +1,8 @@
 """`truetake correct`: its flags become a config, and the Python API does the rest."""
 
 from argparse import Namespace
-from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from ..core.formats.writing import check_writable
 from ..core.step import Report
 from ..core.steps import OPTIONAL, Settings
 from ..core.take import ARRAY_SUFFIXES, Take, read_take
-from ..headless import blender
+from ..headless import blender, check_blender
 from .character import onto_character
 from .flags.shared import given_settings
 from .layouts import chosen_layout
@@ -39,16 +38,18 @@ def run(options: Namespace) -> None:
         options.output.suffix.lower() != ".bvh" or options.body or with_tissue or options.all_takes or options.character
     )
     executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
+    if in_blender:
+        check_blender()
+        executor = replace(executor, meanwhile=cache(_load_blender))
     reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
-    with executor.started(reading, holds_gil=True) as takes, blender() if in_blender else nullcontext():
+    logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
+    with executor.started([*reading, *logged.values()], holds_gil=True, is_busy=True) as waits:
         from .. import api
 
-        import_module("..core.report.files", __package__)  # and so every method, while the take is read
+        import_module("..core.report.files", __package__)  # and so every method, while the files are read
         choices: Any = {"unit": config.unit_m, "up": config.up, "take": options.take_name, "rig": options.rig}
-        take = takes[0]() if takes else _held(options, config, choices)
-    logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
-    with executor.started([*logged.values()], holds_gil=True) as waits:  # read while the first steps run
-        logs = dict(zip(logged, waits, strict=True))
+        take = waits[0]() if is_arrays else _held(options, config, choices)
+        logs = dict(zip(logged, waits[len(reading) :], strict=True))
         config = replace(config, sensors=tuple(replace(entry, log=logs.get(entry)) for entry in config.sensors))
         result = api.correct(take, config=config, executor=executor)
     report = api.save(
@@ -64,6 +65,11 @@ def run(options: Namespace) -> None:
         handing_over=partial(onto_character, options) if options.character else None,
     )
     announce(report, outputs)
+
+
+def _load_blender() -> None:
+    with blender():
+        import_module("..scene.correction.holding", __package__)
 
 
 def _finished(options: Namespace, with_tissue: bool, armature: Any, report: Report) -> Report:

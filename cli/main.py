@@ -10,7 +10,8 @@ from importlib import import_module
 from typing import NoReturn
 
 from ..core.errors import TrueTakeError
-from ..core.libraries import explained
+from ..core.heap import reuse_memory
+from ..core.libraries import defer_numpy_tools, explained
 from .flags import parser
 
 _FAILED, _INTERRUPTED = 1, 130
@@ -27,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:  # Blender wants the status returned
         return int(stop.code or 0)
     try:
+        reuse_memory()
+        defer_numpy_tools()
         return int(import_module(f".{options.command}", __package__).run(options) or 0)
     except TrueTakeError as error:
         print(f"truetake: {error}", file=sys.stderr)

@@ -4,7 +4,7 @@ import sys
 from functools import cache
 from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
-from importlib.util import find_spec
+from importlib.util import LazyLoader, find_spec, module_from_spec
 from pathlib import Path
 
 _NEEDED = ("scipy", "threadpoolctl", "vqf")
@@ -29,6 +29,16 @@ def explained(error: Exception) -> str:
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
         _failures[:] = [f"TrueTake cannot load {name.partition('.')[0]} ({cause}). {_REMEDY}"]
     return next(iter(_failures), "")
+
+
+def defer_numpy_tools() -> None:
+    """Lets numpy's Fortran compiler and test tools load when first used, as scipy imports them and uses neither."""
+    for name in ("f2py", "testing"):
+        if f"numpy.{name}" not in sys.modules and (spec := find_spec(f"numpy.{name}")) and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            sys.modules[spec.name] = module = module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(sys.modules["numpy"], name, module)
 
 
 @cache

@@ -42,6 +42,9 @@ class Analysis:
     was_noisy: bool = False  # an earlier step found it to jitter, so it is a rough capture whose feet are no surer
     missing: Bools | None = None  # (frames, joints): where the take had no values, until a step has changed it
 
+    def __post_init__(self) -> None:
+        self.motion.keep_world()
+
     @cached_property
     def rest_anatomy(self) -> Anatomy:
         """The segments' anatomical frames as the rig's shape alone suggests them."""
@@ -128,6 +131,7 @@ class Analysis:
             "footing" in vars(self) and not was_noisy and not motion.changed_joints(self.motion) & set(legs)
         )
         kept = ["rest_anatomy", *["anatomy"] * (not is_realigned), *["footing"] * has_same_footing]
+        kept += ["angles_rad"] * ("angles_rad" in vars(self) and motion.quats is self.motion.quats and not is_realigned)
         return self._sharing(kept, replace(self, motion=motion, was_noisy=was_noisy or self.was_noisy, missing=None))
 
     def during(self, frames: slice) -> "Analysis":

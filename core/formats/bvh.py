@@ -13,6 +13,7 @@ from ..errors import TrueTakeError
 from ..motion.motion import Motion, by_joint
 from ..motion.rotations import from_eulers, from_matrices, inverse, sandwich
 from ..motion.skeleton import Skeleton
+from .numbers import read_rows
 from .sizes import DEEPEST_NESTING, MOST_COLUMNS
 from .text import read_text
 
@@ -110,7 +111,7 @@ def _frames(text: str, stated_count: int, width: int) -> Floats:
     if len(lines) < max(stated_count, 1):
         raise ValueError(f"it is cut off after {len(lines)} of {stated_count} frames")
     try:
-        rows = np.loadtxt(lines, ndmin=2, comments=None)
+        rows = read_rows(lines)
     except ValueError:
         uneven = next((index for index, line in enumerate(lines) if len(line.split()) != width), None)
         if uneven is None:

@@ -40,7 +40,8 @@ def decoded(data: bytes, name: str) -> str:
     text = text.rstrip("\0\x1a")  # loggers pad a file's last block
     if "\0" in text and (_CONTROL.search(text) or "\n" not in text.replace("\r", "\n")):  # and some pad each field
         raise TrueTakeError(f"{name} is not a text file: export it again as text.")
-    return text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\0", "")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _encoding(data: bytes) -> str:

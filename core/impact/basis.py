@@ -74,7 +74,7 @@ def banded_factor(rows: Floats) -> Floats:
     """
     (count, width, _), (per_block, per_row, per_cell) = rows.shape, rows.strides
     band = as_strided(rows, (count, width, 4 * width), (per_block, per_row + per_cell, per_cell))
-    return np.asarray(cholesky_banded(band.reshape(-1, 4 * width).T, lower=True, check_finite=False))
+    return np.asarray(cholesky_banded(band.reshape(-1, 4 * width).T, overwrite_ab=True, lower=True, check_finite=False))
 
 
 class NormalEquations:

@@ -1,13 +1,14 @@
-"""How a sensor's reading changes with small amounts of the degrees of freedom."""
+"""How a sensor's reading changes with small amounts of the degrees of freedom.
+
+Inside, time is the last axis, as a few long operations take less than many on small matrices.
+"""
 
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 
 from ..arrays import Floats
 from ..motion.kinematics import DegreeOfFreedom, Move, Tracks, columns
-from ..motion.rotations import cross_matrices, transposed
 from ..motion.skeleton import Skeleton
 from ..sensors.site import STENCIL_STEP_S, Site
 from ..sensors.trace import ACC, GYRO
@@ -19,27 +20,26 @@ class Screws:
     def __init__(self, skeleton: Skeleton, world: Tracks, dofs: Sequence[DegreeOfFreedom]) -> None:
         self._skeleton, self._world = skeleton, world
         self._owners = np.concatenate([[dof.joint] * len(dof.axes) for dof in dofs])
-        shape = (*world[dofs[0].joint].positions_m.shape, len(self._owners))
-        self._linear, self._angular = np.zeros(shape), np.zeros(shape)
+        *times, _ = world[dofs[0].joint].positions_m.shape
+        self._linear, self._angular, pivots_m = np.zeros((3, 3, len(self._owners), *times))
         for dof, own in zip(dofs, columns(dofs), strict=True):
             frame = dof.joint if dof.move is Move.TWIST else skeleton.parents[dof.joint]
-            axes = np.tensordot(world[frame].rotations, dof.axes.T, 1) if frame >= 0 else dof.axes.T
-            if dof.move is Move.SHIFT:
-                self._linear[..., own] = axes
-            else:
-                self._angular[..., own] = axes
-                self._linear[..., own] = cross_matrices(world[dof.joint].positions_m) @ axes
+            cells = _time_last(world[frame].rotations).reshape(3, 3, -1) if frame >= 0 else np.eye(3)[..., None]
+            axes = self._linear if dof.move is Move.SHIFT else self._angular
+            axes.reshape(*axes.shape[:2], -1)[:, own] = dof.axes @ cells
+            pivots_m[:, own] = _time_last(world[dof.joint].positions_m[..., None])
+        self._linear += _cross(pivots_m, self._angular)
 
     def at(self, site: Site, lever_m: Floats) -> tuple[Floats, Floats]:
         """(..., 3, columns) each: how the site shifts and how it turns."""
-        shifts, rotations = [], []
+        shifts, rotations = np.zeros((2, *self._linear.shape))
         for joint, weight in site.weights:
-            carries = weight * (self._owners[:, None] == self._skeleton.lineage(joint)).any(axis=1)
-            shift = cross_matrices(-site.carried_m(self._skeleton, self._world, lever_m, joint)) @ self._angular
-            shift += self._linear
-            shifts.append(np.multiply(shift, carries, out=shift))
-            rotations.append(self._angular * carries)
-        return reduce(np.add, shifts), reduce(np.add, rotations)
+            carries = np.flatnonzero((self._owners[:, None] == self._skeleton.lineage(joint)).any(axis=1))
+            point_m = _time_last(site.carried_m(self._skeleton, self._world, lever_m, joint)[..., None])
+            angular = weight * self._angular[:, carries]
+            shifts[:, carries] += weight * self._linear[:, carries] + _cross(angular, point_m)
+            rotations[:, carries] += angular
+        return _time_first(shifts), _time_first(rotations)
 
 
 def reading_jacobian(shifts: Floats, rotations: Floats, orientation: Floats, readings: Floats) -> Floats:
@@ -48,12 +48,29 @@ def reading_jacobian(shifts: Floats, rotations: Floats, orientation: Floats, rea
     `shifts` and `rotations` are on a stencil. For amounts c the sensor moves by S c and turns by T c, so in the world's
     axes its specific force f gains (S c)'' + f x T c, and its rotation rate gains (T c)'.
     """
-    step_s, to_sensor = STENCIL_STEP_S, transposed(orientation)
-    jacobian = np.zeros((len(readings), 3, 6, shifts.shape[-1]))
-    jacobian[:, 1, GYRO] = to_sensor @ rotations[1]
-    jacobian[:, 0, GYRO] = to_sensor @ (rotations[2] - rotations[0]) / (2 * step_s)
-    jacobian[:, 2, ACC] = to_sensor @ shifts[1]
-    jacobian[:, 1, ACC] = to_sensor @ (shifts[2] - shifts[0]) / step_s
-    jacobian[:, 0, ACC] = to_sensor @ (shifts[2] - 2 * shifts[1] + shifts[0]) / step_s**2
-    jacobian[:, 0, ACC] += cross_matrices(readings[:, ACC]) @ jacobian[:, 1, GYRO]
-    return jacobian
+    step_s, axes = STENCIL_STEP_S, np.ascontiguousarray(_time_last(orientation))
+    (s0, s1, s2), (t0, t1, t2) = (each.transpose(0, 2, 3, 1) for each in (shifts, rotations))
+    jacobian = np.zeros((3, 6, *s1.shape[1:]))
+    for (order, kind), in_world in (
+        ((0, ACC), (s2 + s0 - 2 * s1) / step_s**2),
+        ((1, ACC), (s2 - s0) / step_s),
+        ((2, ACC), s1),
+        ((0, GYRO), (t2 - t0) / (2 * step_s)),
+        ((1, GYRO), t1),
+    ):
+        np.einsum("jit,jct->ict", axes, in_world, out=jacobian[order, kind])
+    jacobian[0, ACC] += _cross(np.ascontiguousarray(readings.T[ACC, None]), jacobian[1, GYRO])
+    return jacobian.transpose(3, 0, 1, 2)
+
+
+def _time_last(matrices: Floats) -> Floats:
+    return matrices.transpose(-2, -1, *range(matrices.ndim - 2))
+
+
+def _time_first(cells: Floats) -> Floats:
+    return cells.transpose(*range(2, cells.ndim), 0, 1)
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    """Of vectors along the first axis."""
+    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])

@@ -67,7 +67,8 @@ class WindowProblem:
         for foot in self._body.held_feet:
             parts.append(np.zeros_like(parts[0]))
             parts[-1][:, 0] = np.concatenate(screws.at(Site(foot.joint), np.zeros(3)), axis=-2)[1]
-        derivatives = np.concatenate(parts, axis=2)
+        derivatives = np.empty((len(parts[0]), 3, 6 * len(parts), len(self._body.reaches)))
+        np.concatenate(parts, axis=2, out=derivatives)
         derivatives *= self._source.weights[:, None, :, None]
         return derivatives
 
@@ -91,4 +92,5 @@ class WindowProblem:
                 jerk * _EFFORT / (2 * np.pi * _ROUGH_ABOVE_HZ),
             ]
         )
-        return np.kron(rows.T @ rows, np.diag(self._body.reaches**2))
+        blocks = (rows.T @ rows)[:, None, :, None] * np.diag(self._body.reaches**2)[:, None]
+        return np.asarray(blocks.reshape(4 * len(self._body.reaches), -1))

@@ -26,48 +26,53 @@ def chosen_keys(samples: Samples, required: Bools, sharpness_frames2: float = 0.
 
     With `sharpness_frames2`, the errors' second derivative times it must be within the tolerances too.
     """
-    frames, is_key = samples.frames, required.copy()
+    frames, steps, is_key = samples.frames, np.diff(samples.frames), required.copy()
     values, slopes = (np.ascontiguousarray((each / samples.tolerances).T) for each in (samples.values, samples.slopes))
     is_key[[0, -1]] = True
     firsts, lasts = (keys := np.flatnonzero(is_key))[:-1], keys[1:]
     while (is_open := lasts - firsts > 1).any():
         firsts, lasts = firsts[is_open], lasts[is_open]
         counts = lasts - firsts - 1
-        starts, spans = np.cumsum(counts) - counts, np.repeat(np.arange(len(counts)), counts)
-        rows = np.arange(len(spans)) + (firsts + 1 - starts)[spans]
-        errors = _cubics(frames, values, slopes, firsts, lasts, spans, rows) - values.take(rows, axis=1)
+        starts = np.cumsum(counts) - counts
+        rows = np.arange(counts.sum()) + np.repeat(firsts + 1 - starts, counts)
+        errors = _cubics(frames, values, slopes, firsts, lasts, rows)
+        errors -= values.take(rows, axis=1)
         sizes = np.einsum("cn,cn->n", errors, errors)
         sizes *= 1.0 if samples.strictness is None else samples.strictness[rows] ** 2
-        worst = largest = np.maximum.reduceat(sizes, starts)
+        largest = np.maximum.reduceat(sizes, starts)
+        strays = largest > 1
         if sharpness_frames2:
-            bends = sharpness_frames2 * _second_derivatives(errors, frames, rows, starts)
-            worst = np.maximum(worst, np.maximum.reduceat(np.einsum("cn,cn->n", bends, bends), starts))
-        splits = np.minimum.reduceat(np.where(sizes == largest[spans], rows, len(frames)), starts)[worst > 1]
+            bends = _second_derivatives(errors, steps[rows - 1], steps[rows], starts)
+            strays |= np.maximum.reduceat(np.einsum("cn,cn->n", bends, bends), starts) * sharpness_frames2**2 > 1
+        peaks = np.flatnonzero(sizes == np.repeat(largest, counts))
+        splits = rows[peaks[np.searchsorted(peaks, starts[strays])]]
         is_key[splits] = True
-        firsts, lasts = np.r_[firsts[worst > 1], splits], np.r_[splits, lasts[worst > 1]]
+        firsts, lasts = (np.column_stack(pair).ravel() for pair in ((firsts[strays], splits), (splits, lasts[strays])))
     return is_key
 
 
-def _cubics(
-    frames: Floats, values: Floats, slopes: Floats, firsts: Ints, lasts: Ints, spans: Ints, rows: Ints
-) -> Floats:
-    """(columns, rows): the cubic Hermite between the first and last sample of each row's span."""
-    widths = frames[lasts] - frames[firsts]
-    start, rise = values[:, firsts], values[:, lasts] - values[:, firsts]
-    leaving, arriving = slopes[:, firsts] * widths, slopes[:, lasts] * widths
-    places, result = (
-        (frames[rows] - frames[firsts][spans]) / widths[spans],
-        (leaving + arriving - 2 * rise).take(spans, 1),
+def _cubics(frames: Floats, values: Floats, slopes: Floats, firsts: Ints, lasts: Ints, rows: Ints) -> Floats:
+    """(columns, rows): the cubic Hermite between each first and last sample, at all the `rows` between them."""
+    counts, widths, start = lasts - firsts - 1, frames[lasts] - frames[firsts], values.take(firsts, axis=1)
+    rise, leaving, arriving = (
+        values.take(lasts, 1) - start,
+        slopes.take(firsts, 1) * widths,
+        slopes.take(lasts, 1) * widths,
     )
+    places = (frames[rows] - frames[firsts].repeat(counts)) / widths.repeat(counts)
+    result = (leaving + arriving - 2 * rise).repeat(counts, axis=1)
     for coefficients in (3 * rise - 2 * leaving - arriving, leaving, start):
         result *= places
-        result += coefficients.take(spans, 1)
+        result += coefficients.repeat(counts, axis=1)
     return np.asarray(result)
 
 
-def _second_derivatives(errors: Floats, frames: Floats, rows: Ints, starts: Ints) -> Floats:
-    """Of errors that are zero at the keys between the spans."""
-    before, after = np.roll(errors, 1, axis=1), np.roll(errors, -1, axis=1)
-    before[:, starts], after[:, starts - 1] = 0, 0
-    early, late = frames[rows] - frames[rows - 1], frames[rows + 1] - frames[rows]
-    return np.asarray(((after - errors) / late - (errors - before) / early) * (2 / (early + late)))
+def _second_derivatives(errors: Floats, early: Floats, late: Floats, starts: Ints) -> Floats:
+    """Of errors that are zero at the keys between the spans. `early` and `late` are the steps around each sample."""
+    arriving, leaving = np.empty((2, *errors.shape))
+    np.subtract(errors[:, 1:], errors[:, :-1], out=arriving[:, 1:])
+    arriving[:, starts] = errors.take(starts, axis=1)
+    arriving /= early
+    leaving[:, :-1], leaving[:, starts - 1] = arriving[:, 1:], -errors.take(starts - 1, axis=1) / late[starts - 1]
+    leaving -= arriving
+    return np.asarray(np.multiply(leaving, 2 / (early + late), out=leaving))

@@ -73,10 +73,13 @@ def to_world(skeleton: Skeleton, local: Tracks) -> dict[int, Track]:
     """Forward kinematics: local tracks in world space. `local` must hold the ancestors of each of its joints."""
     world: dict[int, Track] = {}
     for joint in sorted(local):
-        own, parent = local[joint], world.get(skeleton.parents[joint])
-        if parent is not None:
-            own = Track(
-                compose(parent.rotations, own.rotations), parent.positions_m + apply(parent.rotations, own.positions_m)
-            )
-        world[joint] = own
+        world[joint] = carried(local[joint], world.get(skeleton.parents[joint]))
     return world
+
+
+def carried(local: Track, parent: Track | None) -> Track:
+    """A track that is given in its parent's axes, in those that the parent is given in."""
+    if parent is None:
+        return local
+    rotations, positions_m = parent
+    return Track(compose(rotations, local.rotations), positions_m + apply(rotations, local.positions_m))

@@ -11,11 +11,12 @@ import scipy  # its parts load when first used, and a BVH is read before that
 from ..arrays import Floats, Ints
 from ..conventions import MOST_SAMPLES
 from ..errors import TrueTakeError
-from .kinematics import DegreeOfFreedom, Track, moved, to_world
+from .kinematics import DegreeOfFreedom, Track, carried, moved, to_world
 from .rotations import continuous, from_matrices, to_matrices
 from .skeleton import Skeleton
 
 _BATCH_ROWS = 4000  # as many as stay in the processor's cache
+_MOST_KEPT_POSES = 1_500_000  # frames times joints, at 96 bytes each
 _Curve = Callable[[Floats], Floats]
 
 
@@ -42,6 +43,7 @@ class Motion:
     offsets_m: Floats  # (frames, joints, 3), from the parent's head in the parent's axes
     patches: tuple[Patch, ...] = ()
     _splines: dict[int, list[_Curve]] = field(default_factory=dict, init=False, repr=False)
+    _world: dict[int, Track] | None = field(default=None, init=False, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickling lays the arrays out frame by frame, which would slow all that follows."""
@@ -65,7 +67,7 @@ class Motion:
     def patched(self, patches: Iterable[Patch]) -> "Motion":
         """The take with these changes laid over it too."""
         result = replace(self, patches=(*self.patches, *patches))
-        result._splines.update(self._splines)
+        vars(result).update(_splines=self._splines, _world=self._world)  # its samples are the same
         return result
 
     def resampled(self, rate_hz: float) -> "Motion":
@@ -100,8 +102,18 @@ class Motion:
 
     def world_at_frames(self, joints: Iterable[int]) -> dict[int, Track]:
         """As `world` at the take's own samples, without patches, and much faster."""
-        wanted = self.skeleton.with_ancestors(joints)
-        return to_world(self.skeleton, {j: Track(to_matrices(self.quats[:, j]), self.offsets_m[:, j]) for j in wanted})
+        wanted, world = self.skeleton.with_ancestors(joints), {} if self._world is None else self._world
+        for joint in (each for each in wanted if each not in world):
+            own = Track(to_matrices(self.quats[:, joint]), self.offsets_m[:, joint])
+            world[joint] = carried(own, world.get(self.skeleton.parents[joint]))
+            for each in world[joint] if world is self._world else ():
+                each.flags.writeable = False
+        return {joint: world[joint] for joint in wanted}
+
+    def keep_world(self) -> None:
+        """Lets `world_at_frames` keep what it works out, unless the take is long. No sample may change from now on."""
+        if self._world is None and self.quats[..., 0].size <= _MOST_KEPT_POSES:
+            vars(self)["_world"] = {}
 
     def _spline(self, joint: int) -> list[_Curve]:
         """Of its rotation and of its offset."""

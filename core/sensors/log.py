@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Floats
+from ..motion.rotations import lengths
+from ..motion.signals import moving_mean
 
 GRAVITY_M_S2 = 9.80665
 
@@ -45,8 +46,8 @@ def sample_rate_hz(times_s: Floats) -> float:
 
 def shows_gravity(acc_m_s2: Floats, rate_hz: float) -> bool:
     """Over a second or two a body's own acceleration averages out, and gravity does not."""
-    if np.mean(np.abs(np.linalg.norm(acc_m_s2, axis=1) - GRAVITY_M_S2) < 0.1 * GRAVITY_M_S2) > 0.4:
+    if np.mean(np.abs(lengths(acc_m_s2) - GRAVITY_M_S2) < 0.1 * GRAVITY_M_S2) > 0.4:
         return True  # also when it tumbles
-    steady = scipy.ndimage.uniform_filter1d(acc_m_s2, max(round(1.5 * rate_hz), 1), axis=0)
-    sizes = np.linalg.norm(steady, axis=1)[acc_m_s2.any(axis=1)]  # some sensors write zeros until they wake
+    steady = moving_mean(acc_m_s2, np.ones(len(acc_m_s2)), 1.5, rate_hz)
+    sizes = lengths(steady)[acc_m_s2.any(axis=1)]  # some sensors write zeros until they wake
     return bool(len(sizes) and np.percentile(sizes, 20) > GRAVITY_M_S2 / 2)

@@ -5,6 +5,7 @@ memory, so none may outlive a change in the number of keys.
 """
 
 import ctypes
+from typing import TypeAlias
 
 import bpy
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Floats
 
-_Keys = bpy.types.FCurveKeyframePoints
+_Keys: TypeAlias = bpy.types.FCurveKeyframePoints
 _FIRST_FLOATS = {"handle_left": 0, "co": 3, "handle_right": 6}  # of a record, which is a BezTriple
 
 

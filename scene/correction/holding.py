@@ -9,7 +9,7 @@ import bpy
 
 from ...core.config.reading import SensorConfig
 from ...core.correcting import Result, sensors_of
-from ...core.executor import release_memory
+from ...core.heap import release_memory
 from ...core.motion.parts import find_joint
 from ...core.progress import finish
 from ...core.sensors.log import ImuLog
@@ -79,7 +79,8 @@ def sensors_on(
 def baked(result: Result) -> tuple[bpy.types.Object, Report]:
     """The rig, playing the result and set up as in the sidebar, and the report. A take of arrays gets a new file."""
     release_memory()
-    with result.correction.job.executor.started([partial(measurements, result)]) as (measured,):
+    executor = result.correction.job.executor.for_frames(len(result.motion.quats))
+    with executor.started([partial(measurements, result)], holds_gil=executor.may_fork) as (measured,):
         take = _set_up(result)
         release_memory()
         return take.armature, finish(bake(take, result, bpy.context.scene, measured))[1]

@@ -17,7 +17,8 @@ from ...core.config.writing import means_the_same
 from ...core.conventions import PARTS
 from ...core.correcting import Result, job_of
 from ...core.errors import TrueTakeError
-from ...core.executor import all_threads, release_memory
+from ...core.executor import all_threads
+from ...core.heap import release_memory
 from ...core.motion.motion import Motion
 from ...core.motion.parts import find_joint
 from ...core.progress import Progress, Work, computed, detached, finish, stage
@@ -156,7 +157,7 @@ def bake(
     `measured` waits for its `measurements`, where another thread is taking them.
     """
     job, stored = result.correction.job, take.armature.truetake
-    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz)
+    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz, job.executor)
     yield from writing.prepare()
     report, joints = yield from stage(computed(measured or partial(measurements, result), "Measuring"), 1.0, 1.0)
     release_memory()

@@ -103,7 +103,7 @@ def _afresh(armature: bpy.types.Object, result: Result) -> Result:
 
 def _bake_afresh(armature: bpy.types.Object, clip: Clip, result: Result) -> None:
     take, job = open_take(armature, bpy.context.scene), result.correction.job
-    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz)
+    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz, job.executor)
     finish(writing.prepare())
     versions.keep_edits(armature, clip)
     written = writing.write(clip.action.name, into=clip)

@@ -1,18 +1,20 @@
 """Writes a corrected motion into a copy of its source action."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from ...core.arrays import Bools, Floats
+from ...core.executor import SERIAL, Executor
 from ...core.keys.fitting import Samples
 from ...core.keys.keying import Channel, Keying, KeySet
 from ...core.motion.kinematics import Move
 from ...core.motion.motion import Motion
 from ...core.motion.rotations import from_matrices
 from ...core.motion.signals import spline_slopes
-from ...core.progress import Progress, Work, detached
+from ...core.progress import Work, detached
 from ..animation import curves
 from ..animation.actions import Clip
 from ..animation.rigs import owners_of
@@ -20,13 +22,15 @@ from .reading import RigTake
 from .results import ChannelValues
 
 _STILL = 1e-7
+_FITTED_TOGETHER = 5  # channels: more share the sampling of their patches, and fewer need less memory
 _KEYS_AT_ONCE = 8000  # as many as stay in the processor's cache
 
 
 class Bake:
     """New keys, worked out while the scene is still untouched. Without a `keying`, none is left out."""
 
-    def __init__(self, take: RigTake, keying: Keying | None = None) -> None:
+    def __init__(self, take: RigTake, keying: Keying | None = None, executor: Executor = SERIAL) -> None:
+        self._executor = executor.for_frames(take.count)
         self._firsts: dict[Channel, Floats] = {}
         self._take, self._keying, self._owners = take, keying, owners_of(take.armature, take.rig.skeleton)
         self._curves: list[tuple[str, str, Floats, Floats, Floats]] = []  # path, group, frames, values, slopes
@@ -59,22 +63,38 @@ class Bake:
         for channel in sorted(wanted, key=lambda each: (each[0], not each[1])):
             own = (row for row, each in enumerate(moves) if channel in each)
             detailed.setdefault(frozenset(own), []).append(channel)
-        take, is_editable = self._take, self._keying is not None and self._keying.settings.editable
+        is_editable = self._keying is not None and self._keying.settings.editable
         planned = self._editable(result, wanted - {e for each in moves for e in each}) if is_editable else {}
-        timeline = replace(take.timeline, fps=result.rate_hz * take.timeline.step_frames)  # unrounded
-        fitted: dict[Channel, KeySet] = {}
-        for rows, channels in detailed.items():
-            windows_s = [(result.patches[row].start_s, result.patches[row].end_s) for row in rows]
-            frames = timeline.key_frames(take.count, windows_s, detail_hz)
-            poses = _between_samples(result, channels, timeline.times_s(frames)) if rows else {}
-            for channel in channels:
-                yield Progress(len(fitted) / len(wanted), "Baking keys")
-                keys = fitted[channel] = planned.get(channel) or self._on_samples(channel, result)
-                if rows:
-                    values = self._values(channel, poses.pop(channel))
-                    fine = Samples(frames, values, spline_slopes(frames, values), self._costs(channel))
-                    is_key = self.with_impacts(channel, fine, keys.frames, detail_hz)
-                    fitted[channel] = KeySet(frames[is_key], values[is_key], fine.slopes[is_key])
+        jobs = [
+            partial(self._fit, result, channels[first : first + _FITTED_TOGETHER], rows, planned, detail_hz)
+            for rows, channels in sorted(detailed.items(), key=lambda each: not each[0])
+            for first in range(0, len(channels), _FITTED_TOGETHER)
+        ]
+        groups = yield from self._executor.run(jobs, "Baking keys", holds_gil=self._executor.may_fork)
+        fitted = {channel: keys for group in groups for channel, keys in group.items()}
+        return {channel: fitted[channel] for channels in detailed.values() for channel in channels}
+
+    def _fit(
+        self,
+        result: Motion,
+        channels: list[Channel],
+        rows: frozenset[int],
+        planned: dict[Channel, KeySet],
+        detail_hz: float,
+    ) -> dict[Channel, KeySet]:
+        """The keys of channels that the same `rows` of the result's patches move."""
+        fitted = {channel: planned.get(channel) or self._on_samples(channel, result) for channel in channels}
+        if not rows:
+            return fitted
+        timeline = replace(self._take.timeline, fps=result.rate_hz * self._take.timeline.step_frames)  # unrounded
+        windows_s = [(result.patches[row].start_s, result.patches[row].end_s) for row in rows]
+        frames = timeline.key_frames(self._take.count, windows_s, detail_hz)
+        poses = _between_samples(result, channels, timeline.times_s(frames))
+        for channel in channels:
+            values = self._values(channel, poses.pop(channel))
+            fine = Samples(frames, values, spline_slopes(frames, values), self._costs(channel))
+            is_key = self.with_impacts(channel, fine, fitted[channel].frames, detail_hz)
+            fitted[channel] = KeySet(frames[is_key], values[is_key], fine.slopes[is_key])
         return fitted
 
     def _values(self, channel: Channel, poses: Floats) -> Floats:

@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 
 from ...core.errors import TrueTakeError
+from ...core.executor import SERIAL, Executor
 from ...core.keys.keying import Keying
 from ...core.motion.motion import Motion
 from ...core.motion.rotations import apply, inverse, lengths, multiply, to_matrices, to_rotvecs
@@ -34,7 +35,15 @@ class Written(NamedTuple):
 class Writing:
     """Works the keys out while the scene is untouched, and then writes them."""
 
-    def __init__(self, take: RigTake, source: Motion, result: Motion, keying: Keying, detail_hz: float) -> None:
+    def __init__(
+        self,
+        take: RigTake,
+        source: Motion,
+        result: Motion,
+        keying: Keying,
+        detail_hz: float,
+        executor: Executor = SERIAL,
+    ) -> None:
         self._take, self._source, self._result, self._detail_hz = take, source, result, detail_hz
         self._indirect = take.indirect_joints
         if take.preset:  # its controls move as far as they would between the two poses of its body
@@ -42,9 +51,12 @@ class Writing:
             own = replace(take, rig=rig, parts={})
             source, self._result = on_controls(source, controls), on_controls(result, controls)
             self._channels, self._indirect = own.read_channels(), list(range(len(rig.skeleton.names)))
-            self._bake = Bake(own, keying.of_controls(self._result))
+            self._bake = Bake(own, keying.of_controls(self._result), executor)
         else:
-            self._channels, self._bake = take.read_channels() if self._indirect else source, Bake(take, keying)
+            self._channels, self._bake = (
+                take.read_channels() if self._indirect else source,
+                Bake(take, keying, executor),
+            )
         self._keyed = self._moved_as(self._channels, source)
 
     def prepare(self) -> Work[None]:

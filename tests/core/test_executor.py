@@ -1,8 +1,11 @@
 import multiprocessing
 import os
 import signal
+import tempfile
 import threading
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -52,3 +55,23 @@ def test_work_that_is_stopped_runs_no_further_job():
     work = SERIAL.run([partial(done.append, n) for n in range(3)], "")
     next(work), next(work), work.close()
     assert done == [0]
+
+
+@pytest.mark.skipif(not FORKING.may_fork, reason="needs forks")
+@pytest.mark.parametrize("disk", ["free", "full", "none"])
+def test_results_arrive_whole_through_files_or_the_pipe(monkeypatch, disk):
+    def opened(**_):
+        return Path("/dev/full" if disk == "full" else "/no/such/folder").open("r+b", buffering=0)
+
+    if disk != "free":
+        monkeypatch.setattr(tempfile, "TemporaryFile", opened)
+    jobs = [partial(lambda n: bytes([n]) * 100_000, n) for n in range(40)]
+    assert finish(FORKING.run(jobs, "", holds_gil=True)) == [job() for job in jobs]
+
+
+@each_executor
+def test_the_caller_does_its_own_work_only_while_forks_do_theirs(executor):
+    done = []
+    executor = replace(executor, meanwhile=partial(done.append, os.getpid()))
+    assert finish(executor.run([int, int], "", holds_gil=True)) == finish(executor.run([int, int], "")) == [0, 0]
+    assert done == [os.getpid()] * executor.may_fork

@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Floats
 from ...conventions import MOST_SAMPLES
 from ...errors import TrueTakeError
+from ..numbers import read_rows
 from ..sizes import MOST_COLUMNS
 
 CLOCK_TIME = re.compile(r"(?<![\d:])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:([.,:])(\d+))?(?![\d:])")
@@ -56,9 +57,7 @@ class Table:
         if '"' not in "".join(rows):
             pointed = rows if self.separator == "," else [row.replace(",", ".") for row in rows]
             with suppress(ValueError):  # some cell is no plain number, so take the slow way
-                values = np.loadtxt(
-                    pointed, delimiter=self.separator.strip(" ") or None, usecols=columns, ndmin=2, comments=None
-                )
+                values = read_rows(pointed, self.separator.strip(" ") or None, columns)
                 if len(values) == len(rows):
                     return values
         split = (_split(row, self.separator) for row in rows)
