@@ -48,13 +48,28 @@ def write_shoot(folder: Path, duration_s: float) -> list[str]:
     return flags
 
 
+def memory_gb(pid: int) -> float:
+    """Of a process and its workers together, with what they share counted once. It needs Linux."""
+    try:
+        own_kb = int(Path(f"/proc/{pid}/smaps_rollup").read_text().partition("Pss:")[2].split()[0])
+        children = [
+            child for each in Path(f"/proc/{pid}/task").glob("*/children") for child in each.read_text().split()
+        ]
+    except (OSError, IndexError):  # it has just ended
+        return 0.0
+    return own_kb / 1e6 + sum(memory_gb(int(each)) for each in children)
+
+
 def cost(*command: object) -> tuple[float, float]:
-    """Seconds, and the most memory in GB. It needs Linux."""
-    start_s = time.perf_counter()
+    """Seconds, and the most memory in GB. Looking at the workers' takes time, so that is done only in a long run."""
+    start_s, most_gb = time.perf_counter(), 0.0
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert not status, command
-    return time.perf_counter() - start_s, usage.ru_maxrss / 1e6
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        is_long = time.perf_counter() > start_s + 15
+        most_gb = max(most_gb, memory_gb(process.pid)) if is_long else 0.0
+        time.sleep(0.3 if is_long else 0.01)
+    assert not ended[1], command
+    return time.perf_counter() - start_s, max(most_gb, ended[2].ru_maxrss / 1e6)
 
 
 def shown(label: str, *command: object) -> None:

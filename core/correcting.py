@@ -12,6 +12,7 @@ from .anatomy.tables import load_limits
 from .config.reading import Config, SensorConfig
 from .errors import TrueTakeError
 from .executor import SERIAL, Executor
+from .heap import release_memory
 from .keys.keying import Keying
 from .motion.motion import Motion
 from .motion.parts import find_joint
@@ -24,6 +25,7 @@ from .step import Report
 from .steps import STEPS, Settings
 from .take import Take
 
+_LONG_FRAMES = 100_000
 _REFERENCE_POSE = "The first frame is a reference pose: it is kept as it is, and times count from the next."
 
 
@@ -48,6 +50,14 @@ class Result:
         """What was found and changed, as the JSON report holds it."""
         report = report_of(self.correction, self.take.name, str(self.take.unit), self.take.timeline)
         return report | {"notes": report["notes"] + [_REFERENCE_POSE] * (self.take.reference_pose is not None)}
+
+    def save_memory(self) -> None:
+        """Frees what a very long take can work out again, to make room for Blender's keys."""
+        if len(self.motion.quats) > _LONG_FRAMES:
+            done = self.correction.details("impacts")
+            for each in (self.take.motion, self.motion, *(e.trace for e in (done.restorer.sensors if done else ()))):
+                each.forget_splines()
+        release_memory()
 
     def decisions(self) -> Config:
         """The config that repeats it, with every setting spelt out."""

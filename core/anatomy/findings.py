@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,12 @@ from .tables import Limits, LimitTable
 _ROUNDING_RAD = 1e-4
 
 
+class _Excursions(NamedTuple):
+    shares: Floats  # by axis, as are the means
+    means_rad: Floats
+    worst_rad: Floats  # by frame
+
+
 @dataclass(frozen=True, eq=False)
 class JointFinding:
     joint: Joint
@@ -25,19 +32,19 @@ class JointFinding:
 
     def outside(self, angles_rad: Floats) -> Floats:
         """For each axis, the share of the samples beyond the limits."""
-        return np.asarray(np.mean(self._excursions_rad(angles_rad) > _ROUNDING_RAD, axis=0))
+        return self._excursions(angles_rad).shares
 
     def mean_excursion_rad(self, angles_rad: Floats) -> Floats:
         """For each axis, the mean distance past the limits over all samples."""
-        return np.asarray(self._excursions_rad(angles_rad).mean(axis=0))
+        return self._excursions(angles_rad).means_rad
 
     def any_outside(self, angles_rad: Floats) -> float:
         """The share of the samples beyond the limits on any axis."""
-        return float(np.mean(self._excursions_rad(angles_rad).max(axis=1) > _ROUNDING_RAD))
+        return float(np.mean(self._excursions(angles_rad).worst_rad > _ROUNDING_RAD))
 
     def zones(self, angles_rad: Floats, near_rad: float) -> Ints:
         """For each sample, by its worst axis: 0 inside the limits, 1 within `near_rad` of them, 2 beyond."""
-        return np.digitize(self._excursions_rad(angles_rad).max(axis=1), [_ROUNDING_RAD, near_rad], right=True)
+        return np.digitize(self._excursions(angles_rad).worst_rad, [_ROUNDING_RAD, near_rad], right=True)
 
     @cached_property
     def mean_shift_rad(self) -> float:
@@ -45,15 +52,20 @@ class JointFinding:
         rotations = (from_angles(self.joint, each[changed]) for each in (self.before_rad, self.after_rad))
         return float(angles_between(*rotations).sum() / len(changed))
 
-    def _excursions_rad(self, angles_rad: Floats) -> Floats:
+    def _excursions(self, angles_rad: Floats) -> _Excursions:
         if angles_rad is self.before_rad or angles_rad is self.after_rad:
-            return self._own_excursions_rad[angles_rad is self.after_rad]
-        return excursions_rad(angles_rad, self.limits)
+            return self._own_excursions[angles_rad is self.after_rad]
+        return _summed_up(angles_rad, self.limits)
 
     @cached_property
-    def _own_excursions_rad(self) -> list[Floats]:
-        """Before and after, which a report asks for many times. Stored by axis, they reduce faster."""
-        return [excursions_rad(np.asfortranarray(each), self.limits) for each in (self.before_rad, self.after_rad)]
+    def _own_excursions(self) -> list[_Excursions]:
+        """Before and after, which a report asks for many times."""
+        return [_summed_up(each, self.limits) for each in (self.before_rad, self.after_rad)]
+
+
+def _summed_up(angles_rad: Floats, limits: Limits) -> _Excursions:
+    past_rad = excursions_rad(np.asfortranarray(angles_rad), limits)  # stored by axis, they reduce faster
+    return _Excursions(np.mean(past_rad > _ROUNDING_RAD, axis=0), past_rad.mean(axis=0), past_rad.max(axis=1))
 
 
 def joint_findings(anatomy: Anatomy, limits: LimitTable, source: Motion, result: Motion) -> list[JointFinding]:

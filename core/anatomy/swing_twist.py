@@ -52,7 +52,7 @@ def bounds_rad(limits: Limits) -> tuple[Floats, Floats]:
 def around_middle(angles_rad: Floats, limits: Limits) -> Floats:
     """The same angles, each within half a turn of the middle of its range."""
     middle = np.mean(bounds_rad(limits), axis=0)
-    return np.asarray(middle + (angles_rad - middle + np.pi) % (2 * np.pi) - np.pi)
+    return np.asarray(angles_rad - 2 * np.pi * np.floor((angles_rad - middle) / (2 * np.pi) + 0.5))
 
 
 def excursions_rad(angles_rad: Floats, limits: Limits) -> Floats:

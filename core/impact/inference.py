@@ -31,6 +31,7 @@ _SURFACES = {"hard": 1.0, "turf": 0.7, "mat": 0.4}
 _CAUTION = 0.85  # the filter is only estimated, and too much of an impact is worse than too little
 _BY_HAND_HZ = 8.0  # what a take is taken to be smoothed at, where a hit is added to one that shows no smoothing
 _TOGETHER_S, _STEP_S = 0.08, 1 / 480
+_PADDING = 12  # samples, over which a spline forgets its ends
 _Changes = dict[tuple[int, Move], Floats]  # (landings, `GIVEN_S`, 3) rotation vectors or shifts, in the parent's axes
 
 
@@ -102,21 +103,30 @@ class Inference:
             for (start_s, end_s), first, past in zip(spans_s.tolist(), rows[:-1], rows[1:], strict=True)
         ]
 
+    def moves(self, joint: int) -> list[tuple[int, Move]]:
+        """What a landing on this joint changes."""
+        skeleton, root = self.take.motion.skeleton, self.take.root
+        swings = [(each, Move.SWING) for each in skeleton.lineage(joint) if each >= root and each not in self._locked]
+        return swings + [(skeleton.shifting_joint(root), Move.SHIFT)] * (root not in self._locked)
+
     def changes(self, landings: Sequence[Landing]) -> _Changes:
         """For landings of one joint."""
-        motion, root, joint = self.take.motion, self.take.root, landings[0].joint
+        motion, joint = self.take.motion, landings[0].joint
         at_s, is_hit = np.array([each.time_s for each in landings]), [each.kind == "hit" for each in landings]
         seen_s, given_s = (np.add.outer(at_s, each).clip(0, motion.duration_s) for each in (SEEN_S, GIVEN_S))
         cutoffs_hz = np.where(is_hit, min(self.cutoff_hz, _BY_HAND_HZ), self.cutoff_hz)
-        matrices, changes = np.array([sharpening(round(each, 2)) for each in cutoffs_hz.tolist()]), {}
-        for each in (own for own in motion.skeleton.lineage(joint) if own >= root and own not in self._locked):
-            quats = scipy.interpolate.CubicSpline(motion.times_s, continuous(motion.quats[:, each]))
-            changes[each, Move.SWING] = 2 * multiply(matrices @ quats(seen_s, 2), inverse(quats(given_s)))[..., 1:]
-        if root not in self._locked:
-            offsets_m = motion.offsets_m[:, shifting := motion.skeleton.shifting_joint(root)]
-            changes[shifting, Move.SHIFT] = matrices @ scipy.interpolate.CubicSpline(motion.times_s, offsets_m)(
-                seen_s, 2
-            )
+        matrices = np.array([sharpening(round(each, 2)) for each in cutoffs_hz.tolist()])
+        changes: _Changes = {}
+        near = slice(
+            max(int(seen_s.min() * motion.rate_hz) - _PADDING, 0), int(seen_s.max() * motion.rate_hz) + _PADDING
+        )
+        for each, kind in self.moves(joint):
+            if kind is Move.SHIFT:
+                offsets_m = scipy.interpolate.CubicSpline(motion.times_s[near], motion.offsets_m[near, each])
+                changes[each, kind] = matrices @ offsets_m(seen_s, 2)
+            else:
+                quats = scipy.interpolate.CubicSpline(motion.times_s[near], continuous(motion.quats[near, each]))
+                changes[each, kind] = 2 * multiply(matrices @ quats(seen_s, 2), inverse(quats(given_s)))[..., 1:]
         dullness = np.array([each.kind == "run" for each in landings]) * smoothstep(self.cutoff_hz, 11.0, 8.0)
         for (move, directions), jolts in zip(self.directions(joint, given_s), self._jolts, strict=False):
             if move in changes:
@@ -174,9 +184,11 @@ def _placed(at_s: Floats, spans_s: Floats, rows: Ints) -> tuple[Ints, Callable[[
     firsts, lags = np.divmod((at_s + GIVEN_S[0] - spans_s[windows, 0]).clip(0) * RATE_HZ, 1)
 
     def delayed(changes: Floats) -> Floats:
-        return np.array(
-            [scipy.ndimage.shift(each, (lag, 0), mode="nearest") for each, lag in zip(changes, lags, strict=True)]
-        )
+        """By a cubic spline, which is level beyond both ends."""
+        padded = np.pad(changes, [(0, 0), (_PADDING, _PADDING), (0, 0)], "edge")
+        coefficients, count = scipy.ndimage.spline_filter1d(padded, axis=1), changes.shape[1]
+        weights = scipy.interpolate.BSpline(np.arange(-3.0, 5.0), np.eye(4), 3)(1 - lags).T[..., None, None]
+        return np.sum([each * coefficients[:, _PADDING - 2 + k :][:, :count] for k, each in enumerate(weights)], axis=0)
 
     return np.add.outer(rows[windows] + firsts.astype(int), np.arange(len(GIVEN_S))), delayed
 

@@ -8,7 +8,8 @@ import scipy
 
 from ..analysis.analysis import Analysis
 from ..analysis.feet import HEEL
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..motion.motion import Motion
 from ..motion.parts import limb
 from ..motion.rotations import continuous, lengths, normalised
 from ..motion.signals import blurred
@@ -101,7 +102,15 @@ def fast_share(take: Analysis, landings: Sequence[Landing]) -> float:
 
 
 def _heights_m(take: Analysis, foot: str, times_s: Floats) -> Floats:
-    return np.interp(times_s, take.motion.times_s, take.footing.soles_m[foot].min(axis=1) - take.footing.floor_m)
+    near = _frames_around(take.motion, times_s)
+    heights_m = take.footing.soles_m[foot][near].min(axis=1) - take.footing.floor_m[near]
+    return np.interp(times_s * take.motion.rate_hz, near, heights_m)
+
+
+def _frames_around(motion: Motion, times_s: Floats) -> Ints:
+    """Those between which these rising times lie, so that one landing does not cost a pass over the whole take."""
+    first, last = (times_s[[0, -1]] * motion.rate_hz).astype(int).clip(0, len(motion.quats) - 1)
+    return np.arange(first, min(last + 2, len(motion.quats)))
 
 
 def _kind(take: Analysis, foot: str, at_s: float) -> str:
@@ -111,6 +120,7 @@ def _kind(take: Analysis, foot: str, at_s: float) -> str:
     was_down, is_down = _heights_m(take, other, times_s) < _DOWN_M * take.scale
     if is_down and not was_down:
         return "jump"
-    pace_m_s = [np.diff(np.interp(times_s, take.motion.times_s, each))[0] / 0.14 for each in take.root_m.T[:2]]
+    near, frames = _frames_around(take.motion, times_s), times_s * take.motion.rate_hz
+    pace_m_s = [np.diff(np.interp(frames, near, each))[0] / 0.14 for each in take.root_m[near].T[:2]]
     speed_m_s = lengths(pace_m_s - footing.ground_m_s[round(at_s * take.motion.rate_hz)] * footing.is_on_the_spot)
     return "run" if not is_down and speed_m_s > _RUNNING_M_S * np.sqrt(take.scale) else "walk"

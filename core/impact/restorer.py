@@ -15,7 +15,7 @@ from .detection import Impact, ImpactEdit, Shock, edited, find_impacts, shock_of
 from .findings import ImpactFinding, impact_findings
 from .gaussian import GaussianMethod, paper_impacts
 from .inference import Inference
-from .revision import Extent, extent_of
+from .revision import Extent, extent_of, inferred_extent
 from .settings import ImpactSettings
 from .spline import SplineMethod
 from .targets import Target, band_limited_target
@@ -92,11 +92,24 @@ class Restorer:
         return result, sorted(findings, key=lambda each: each.impact.time_s)
 
     def revise(self, edits: Sequence[ImpactEdit], start_s: float, end_s: float) -> Revision:
-        """The stretch that must change after a decision on the impact between these times, solved again."""
-        assert self._method is not None, "inferred impacts are made afresh, and not revised"
+        """The stretch that must change after a decision on the impact between these times, solved again.
+
+        It is for impacts that are all measured, or all inferred.
+        """
         impacts = self.impacts(edits)
+        if self._method is None:
+            return self._revise_inferred(impacts, inferred_extent(start_s, end_s))
         extent = extent_of(start_s, end_s, impacts, self.settings, self.motion.duration_s)
         result = self.motion.patched(finish(self._method.patches(impacts, extent)))
         settled = [impact for impact in impacts if extent.settles(impact)]
         findings = impact_findings(self.motion, result, self._targets, settled, self.settings.strength)
         return Revision(result, extent, self._method.moves, findings)
+
+    def _revise_inferred(self, impacts: Sequence[Impact], extent: Extent) -> Revision:
+        inference = self.inference
+        assert inference is not None, "with no sensor, impacts are inferred"
+        near = [each for each in impacts if extent.solved_s[0] <= each.time_s <= extent.solved_s[1]]
+        result = self.motion.patched(inference.patches(near))
+        joints = {each.joint for each in inference.landings} | {each.landings[0].joint for each in near}
+        findings = [each for each in inference.findings(near, result) if extent.settles(each.impact)]
+        return Revision(result, extent, {move for joint in joints for move in inference.moves(joint)}, findings)

@@ -9,9 +9,11 @@ from ..arrays import Floats
 from ..motion.signals import smoothstep
 from .detection import Gains, Impact, windows_s
 from .settings import ImpactSettings
+from .sharpening import GIVEN_S
 
 _MARGIN_S = 0.15  # the displacement cost makes a change die away within about 60 ms
 _GRAZE_S, _NEIGHBOUR_S = 0.03, 0.15
+_INFERRED_REACH_S = 0.4  # no landing from further away changes a stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,3 +60,10 @@ def extent_of(
     is_cut = ((whole_s - swayed_s) / margins_s > 2) & (settings.method == "spline")
     solved_s, changed_s = (np.where(is_cut, swayed_s + count * margins_s, whole_s) for count in (2, 1))
     return Extent(windows, solved_s, changed_s[0], changed_s[1], tuple(_MARGIN_S * is_cut))
+
+
+def inferred_extent(start_s: float, end_s: float) -> Extent:
+    """The same for inferred impacts. Each changes only its own window, and that of a foot that lands with it."""
+    first_s, last_s = np.array([start_s, end_s]) + GIVEN_S[[0, -1]] + (_NEIGHBOUR_S + _MARGIN_S) * np.array([-1, 1])
+    reached_s = np.array([first_s - _INFERRED_REACH_S, last_s + _INFERRED_REACH_S])
+    return Extent(reached_s[None], reached_s, first_s, last_s, (_MARGIN_S, _MARGIN_S))

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from ..arrays import Bools, Floats
 from ..motion.rotations import to_matrices
@@ -18,14 +17,14 @@ _TRUSTED_SHARE_OF_RATE = 0.36  # nearer to half its rate, a sensor reports alias
 class Target:
     sensor: PlacedSensor
     band_hz: float
-    _readings: BSpline
+    _gyro_hz: float
 
     def measured(self, times_s: Floats, predicted: Floats) -> tuple[Floats, Bools]:
         """(times, 6) readings in the bone's axes, and whether there is one. `predicted` is the take's own."""
         calibration = self.sensor.calibration
         log_times_s = calibration.log_times_s(times_s)
         present, clipped = self.sensor.trace.nearest(log_times_s)
-        measured = calibration.on_bone(self._readings(log_times_s))
+        measured = calibration.on_bone(self.sensor.trace.smoothed(self.band_hz, self._gyro_hz)(log_times_s))
         if clipped.any():  # a clipped reading is a lower bound: where the take already passes it, the take stands
             mount = np.kron(np.eye(2), to_matrices(calibration.mount))
             excess = (predicted - measured) @ mount
@@ -39,7 +38,8 @@ class Target:
 
 def target_of(sensor: PlacedSensor, acc_hz: float, gyro_hz: float) -> Target:
     """The sensor's readings, low-pass filtered at these frequencies."""
-    return Target(sensor, acc_hz, sensor.trace.smoothed(acc_hz, gyro_hz))
+    sensor.trace.smoothed(acc_hz, gyro_hz)  # now, so that forked workers share it
+    return Target(sensor, acc_hz, gyro_hz)
 
 
 def band_limited_target(sensor: PlacedSensor, detail_hz: float) -> Target:

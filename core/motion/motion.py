@@ -115,12 +115,16 @@ class Motion:
         if self._world is None and self.quats[..., 0].size <= _MOST_KEPT_POSES:
             vars(self)["_world"] = {}
 
+    def forget_splines(self) -> None:
+        """Frees their memory. They are made again when they are needed."""
+        self._splines.clear()
+
     def _spline(self, joint: int) -> list[_Curve]:
         """Of its rotation and of its offset."""
-        if joint not in self._splines:
+        if (splines := self._splines.get(joint)) is None:
             both = (continuous(self.quats[:, joint]), self.offsets_m[:, joint])
-            self._splines[joint] = [_curve(self.times_s, each) for each in both]
-        return self._splines[joint]
+            splines = self._splines[joint] = [_curve(self.times_s, each) for each in both]
+        return splines
 
     def _lay_patches(self, tracks: dict[int, Track], times_s: Floats) -> None:
         if not self.patches:

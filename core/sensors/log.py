@@ -31,11 +31,24 @@ class ImuLog:
     def rate_hz(self) -> float:
         return sample_rate_hz(self.times_s)
 
+    @property
+    def readings(self) -> Floats:
+        """(samples, 6), axis by axis in memory: acceleration, then rotation rate, which is zero with no gyroscope."""
+        if (kept := vars(self).get("_readings")) is not None:
+            return np.asarray(kept)
+        readings = np.zeros((len(self.times_s), 6), order="F")
+        readings[:, :3], readings[:, 3:] = self.acc_m_s2, 0.0 if self.gyro_rad_s is None else self.gyro_rad_s
+        return readings
+
     def as_stored(self) -> "ImuLog":
         """Rounded to single precision as a .blend keeps it, so that a saved take is corrected to the same result."""
-        whole_s, parts_s = np.divmod(self.times_s, 1)
-        acc, gyro = (v if v is None else v.astype(np.float32).astype(float) for v in (self.acc_m_s2, self.gyro_rad_s))
-        return replace(self, times_s=whole_s + parts_s.astype(np.float32), acc_m_s2=acc, gyro_rad_s=gyro)  # type: ignore[arg-type]
+        (whole_s, parts_s), readings = np.divmod(self.times_s, 1), self.readings.astype(np.float32).astype(float)
+        gyro_rad_s = None if self.gyro_rad_s is None else readings[:, 3:]
+        log = replace(
+            self, times_s=whole_s + parts_s.astype(np.float32), acc_m_s2=readings[:, :3], gyro_rad_s=gyro_rad_s
+        )
+        vars(log)["_readings"] = readings  # so that its trace needs no copy
+        return log
 
 
 def sample_rate_hz(times_s: Floats) -> float:

@@ -36,12 +36,16 @@ class Trace:
 
     def smoothed(self, acc_hz: float, gyro_hz: float) -> "scipy.interpolate.BSpline":
         """The values over the log's time, without what is faster than these frequencies."""
-        if (acc_hz, gyro_hz) not in self._splines:
+        if (spline := self._splines.get((acc_hz, gyro_hz))) is None:
             bands = ((ACC, acc_hz), (GYRO, gyro_hz))
             values = np.hstack([lowpass(self.values[:, own], band_hz, self.rate_hz) for own, band_hz in bands])
             stride = int(np.clip(self.rate_hz / (10 * max(acc_hz, gyro_hz)), 1, max(len(values) // 8, 1)))
-            self._splines[acc_hz, gyro_hz] = even_spline(values[::stride], stride / self.rate_hz)
-        return self._splines[acc_hz, gyro_hz]
+            spline = self._splines[acc_hz, gyro_hz] = even_spline(values[::stride], stride / self.rate_hz)
+        return spline
+
+    def forget_splines(self) -> None:
+        """Frees their memory. They are made again when they are needed."""
+        self._splines.clear()
 
     def nearest(self, log_times_s: Floats) -> tuple[Bools, Floats]:
         """`present` and `clipped` at these times. Nothing is present outside the log."""
@@ -52,11 +56,14 @@ class Trace:
 
 def trace_of(log: ImuLog) -> Trace:
     """The log evenly resampled, with its gaps and its clipped samples marked."""
-    raw = np.zeros((len(log.times_s), 6), order="F")  # it is filtered axis by axis
-    raw[:, ACC], raw[:, GYRO] = log.acc_m_s2, 0.0 if log.gyro_rad_s is None else log.gyro_rad_s
+    raw = log.readings
     clipped = np.column_stack([_clipping(*axis) for axis in zip(raw.T, _SMALLEST_RANGES, strict=True)])
-    for axis in np.flatnonzero(clipped.any(axis=0)):
-        raw[:, axis] = _rounded_out(log.times_s, raw[:, axis], clipped[:, axis])
+    if len(axes := np.flatnonzero(clipped.any(axis=0))):
+        raw = raw.copy("F")
+        for axis in axes:
+            raw[:, axis] = _rounded_out(log.times_s, raw[:, axis], clipped[:, axis])
+    else:
+        clipped = np.broadcast_to(clipped[0].copy(), clipped.shape)
     rate_hz = log.rate_hz
     times_s = np.arange(round(log.duration_s * rate_hz) + 1) / rate_hz
     if len(times_s) == len(raw) and np.abs(times_s - log.times_s).max() * rate_hz < _ON_TIME:

@@ -16,6 +16,7 @@ from .channels import Channels
 from .rigs import describe
 
 STUB_M = 0.03  # Blender deletes bones of no length
+_MOST_KEYED_POSES = 3_000_000  # frames times joints. Their keys would need about 0.9 GB
 
 
 def activate(target: bpy.types.Object) -> None:
@@ -47,8 +48,15 @@ def key_motion(
     timeline: Timeline,
     frames: Floats | None = None,
 ) -> Clip:
-    """A new action with a key at each sample, as an importer would make it. `channels` has each joint's, or None."""
-    clip = new_clip(name, armature)
+    """A new action with a key at each sample, as an importer would make it. `channels` has each joint's, or None.
+
+    A very long take on whole frames gets Blender's sampled curves, which play the same in a quarter of the memory.
+    """
+    clip, is_on_frames = (
+        new_clip(name, armature),
+        frames is None and timeline.step_frames == 1 and not timeline.first_frame % 1,
+    )
+    is_sampled = is_on_frames and motion.quats[..., 0].size > _MOST_KEYED_POSES
     frames = timeline.sample_frames(len(motion.quats)) if frames is None else frames  # uneven ones
     for place, (joint, own) in enumerate((joint, own) for joint, own in enumerate(channels) if own is not None):
         near = IDENTITY if own.rotation_mode in ("QUATERNION", "AXIS_ANGLE") else np.zeros(3)
@@ -62,6 +70,8 @@ def key_motion(
             for index, column in enumerate(values.T):
                 curve = clip.curve(own.prefix + property_name, index, own.group)
                 curves.write_linear(curve, frames[: len(column)], column)
+                if is_sampled and len(column) > 1:
+                    curve.convert_to_samples(int(frames[0]), int(frames[-1]) + 1)
     return clip
 
 

@@ -9,7 +9,6 @@ import bpy
 
 from ...core.config.reading import SensorConfig
 from ...core.correcting import Result, sensors_of
-from ...core.heap import release_memory
 from ...core.motion.parts import find_joint
 from ...core.progress import finish
 from ...core.sensors.log import ImuLog
@@ -78,11 +77,11 @@ def sensors_on(
 
 def baked(result: Result) -> tuple[bpy.types.Object, Report]:
     """The rig, playing the result and set up as in the sidebar, and the report. A take of arrays gets a new file."""
-    release_memory()
+    result.save_memory()
     executor = result.correction.job.executor.for_frames(len(result.motion.quats))
     with executor.started([partial(measurements, result)], holds_gil=executor.may_fork) as (measured,):
         take = _set_up(result)
-        release_memory()
+        result.save_memory()
         return take.armature, finish(bake(take, result, bpy.context.scene, measured))[1]
 
 

@@ -160,9 +160,10 @@ def bake(
     writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz, job.executor)
     yield from writing.prepare()
     report, joints = yield from stage(computed(measured or partial(measurements, result), "Measuring"), 1.0, 1.0)
-    release_memory()
+    result.save_memory()
     with all_or_nothing(scene):
         clip, unkeyed, flat, notes = writing.write(f"{take.source.action.name} corrected")
+    release_memory()
     report = report | {"notes": [*report["notes"], *notes, *versions.edit_notes(take.armature)]}
     settle(stored)
     keep_result(take.armature, clip, take.source, unkeyed, json.dumps(report), flat)

@@ -36,16 +36,18 @@ def apply_decision(armature: bpy.types.Object, scene: bpy.types.Scene, impact: A
     """For an impact of the list that has changed, or moved."""
     start_s, peak_s, end_s = impact.solved_s
     spans_s = np.array([start_s, end_s]) + np.array([[0.0], [impact.time_s - peak_s]])
-    revise(armature, scene, joined(spans_s, _ONE_STRETCH_S).tolist())
+    revise(armature, scene, joined(spans_s, _ONE_STRETCH_S).tolist(), was_found=not impact.is_added)
 
 
-def revise(armature: bpy.types.Object, scene: bpy.types.Scene, spans_s: list[list[float]]) -> None:
+def revise(
+    armature: bpy.types.Object, scene: bpy.types.Scene, spans_s: list[list[float]], *, was_found: bool = False
+) -> None:
     """A decision that cannot be applied now is kept for the next correction, and the sidebar says why."""
     stored, result = armature.truetake, results.result_clip(armature)
     try:
         if result is None or stored.source != results.source_clip(armature).action:
             raise TrueTakeError("This will apply when you correct the take.")
-        _revise(armature, result, *groundwork(armature, scene, result), spans_s)
+        _revise(armature, result, *groundwork(armature, scene, result), spans_s, was_found)
         stored.review.notice, stored.tissue.is_stale = "", True
     except TrueTakeError as error:
         stored.review.notice = str(error)
@@ -69,7 +71,12 @@ def latest_report(armature: bpy.types.Object, scene: bpy.types.Scene) -> Report:
 
 
 def _revise(
-    armature: bpy.types.Object, clip: Clip, outline: Outline, result: Result, spans_s: list[list[float]]
+    armature: bpy.types.Object,
+    clip: Clip,
+    outline: Outline,
+    result: Result,
+    spans_s: list[list[float]],
+    was_found: bool,
 ) -> None:
     stored, settings, playing = armature.truetake, result.correction.job.settings, outline.playing(armature, clip)
     if (done := restoration_of(result.correction)) is None:
@@ -84,7 +91,8 @@ def _revise(
         )
 
     for start_s, end_s in spans_s:
-        if done.restorer.inference or not done.restorer.sensors:
+        # A hit that was added by hand may have moved other bones where it lay before.
+        if done.restorer.inference and (done.restorer.sensors or not was_found):
             _bake_afresh(armature, clip, _afresh(armature, result))
             break
         revision = done.restorer.revise(read_edits(stored), start_s, end_s)

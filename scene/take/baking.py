@@ -22,7 +22,7 @@ from .reading import RigTake
 from .results import ChannelValues
 
 _STILL = 1e-7
-_FITTED_TOGETHER = 5  # channels: more share the sampling of their patches, and fewer need less memory
+_SAMPLES_TOGETHER = 100_000  # channels share the sampling of their patches, but all of a long take need much memory
 _KEYS_AT_ONCE = 8000  # as many as stay in the processor's cache
 
 
@@ -65,10 +65,11 @@ class Bake:
             detailed.setdefault(frozenset(own), []).append(channel)
         is_editable = self._keying is not None and self._keying.settings.editable
         planned = self._editable(result, wanted - {e for each in moves for e in each}) if is_editable else {}
+        together = min(max(_SAMPLES_TOGETHER // self._take.count, 1), 5)
         jobs = [
-            partial(self._fit, result, channels[first : first + _FITTED_TOGETHER], rows, planned, detail_hz)
+            partial(self._fit, result, channels[first : first + together], rows, planned, detail_hz)
             for rows, channels in sorted(detailed.items(), key=lambda each: not each[0])
-            for first in range(0, len(channels), _FITTED_TOGETHER)
+            for first in range(0, len(channels), together)
         ]
         groups = yield from self._executor.run(jobs, "Baking keys", holds_gil=self._executor.may_fork)
         fitted = {channel: keys for group in groups for channel, keys in group.items()}

@@ -16,7 +16,7 @@ from truetake.scene.animation.actions import assigned_clip
 from truetake.scene.correction import jobs
 from truetake.scene.exchange.files import load_take, save_copy
 from truetake.scene.review import markers, slow_motion
-from truetake.scene.take.results import source_clip
+from truetake.scene.take.results import is_revised, source_clip
 
 ALL = ("pelvis", "foot.L", "foot.R")
 FRAMES = np.arange(1, 400, 1 / 4)
@@ -128,6 +128,28 @@ def test_moving_adding_and_removing_show_at_once(scene):
     assert np.abs(path_m(armature) - before_m).max() < 1e-4
     left_step(armature, 0).frame += 25
     assert_as_if_corrected_again(armature, before_m)
+
+
+@pytest.mark.parametrize("number", [0, 3, -1])
+@pytest.mark.parametrize("change", ["mute", "weight", "frame"])
+def test_an_inferred_impact_is_revised_where_it_lies(scene, number, change):
+    armature = corrected(scene, ())
+    impact = armature.truetake.impacts[number]
+    bone, frame = {"foot.L": "LeftFoot", "foot.R": "RightFoot"}[impact.sensor], impact.frame
+    before_m = path_m(armature, bone)
+    setattr(impact, change, {"mute": True, "weight": 2.0, "frame": frame - 5}[change])
+    revised_m, peaks = path_m(armature, bone), [each.after_m_s2 for each in armature.truetake.impacts]
+    assert is_revised(assigned_clip(armature))  # and so not baked afresh
+    assert np.abs(revised_m - before_m)[np.abs(FRAMES - frame) > 60].max() == 0
+    finish(jobs.correct(armature, scene))
+    whole_m = path_m(armature, bone)
+    assert np.abs(revised_m - whole_m).max() < 1e-3
+    assert (
+        jolts_m_s2(revised_m - whole_m)
+        < max(0.1 * jolts_m_s2(whole_m - before_m), 2.0)
+        < jolts_m_s2(whole_m - before_m)
+    )
+    assert peaks == pytest.approx([each.after_m_s2 for each in armature.truetake.impacts], rel=0.02)
 
 
 def test_the_gaussian_method_is_revised_too(scene):

@@ -1,0 +1,34 @@
+"""What a very long take does to save memory, tried on a short one. It must change no result."""
+
+import numpy as np
+from in_blender import evaluated, runner
+
+from truetake.core import correcting
+from truetake.core.progress import finish
+from truetake.scene.animation import building
+from truetake.scene.animation.actions import assigned_clip
+from truetake.scene.correction import jobs
+from truetake.scene.exchange.files import load_take, save_copy
+
+FRAMES = np.r_[np.arange(1, 400, 3.25), 1000]
+
+
+def test_sampled_curves_and_forgotten_splines_give_the_same_source_result_and_revision(scene, monkeypatch, tmp_path):
+    plays = []
+    for most in (10**9, 0):
+        monkeypatch.setattr(building, "_MOST_KEYED_POSES", most)
+        monkeypatch.setattr(correcting, "_LONG_FRAMES", most)
+        armature = runner(scene, steps=("hinges", "impacts"))
+        source = assigned_clip(armature)
+        assert any(each.sampled_points for each in source.curves) == (not most)
+        own = [source.action.curve_frame_range[:], evaluated(armature, "LeftFoot", FRAMES)]
+        finish(jobs.correct(armature, scene))
+        armature.truetake.impacts[2].weight = 2
+        assert armature.truetake.review.notice == ""
+        plays.append([*own, evaluated(armature, "LeftFoot", FRAMES), evaluated(armature, "RightHand", FRAMES)])
+    for keyed, sampled in zip(*plays, strict=True):
+        np.testing.assert_allclose(sampled, keyed, atol=2e-5)
+    save_copy(tmp_path / "long.blend")
+    armature = load_take(tmp_path / "long.blend", rig_name=armature.name)
+    armature.truetake.impacts[2].weight = 1
+    assert armature.truetake.review.notice == ""
