@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import IO, Any, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from .errors import TrueTakeError
 from .progress import Progress, Work
@@ -60,7 +60,7 @@ class Executor:
         """
         with ExitStack() as ending:
             if holds_gil:  # on small matrices, the threads of the linear algebra libraries only wait for each other
-                ending.enter_context(threadpool_limits(1))
+                ending.enter_context(_libraries(len(sys.modules)).limit(limits=1))
             if self.workers < 2 or not jobs or (holds_gil and not self.may_fork):
                 yield jobs
                 return
@@ -76,8 +76,13 @@ class Executor:
             ending.callback(pool.shutdown, cancel_futures=True)
             try:
                 with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of Blender's idle threads
-                    waits = [partial(_result, pool.submit(job), files.get(k)) for k, job in enumerate(jobs)]
-                yield waits
+                    submitted = [pool.submit(job) for job in jobs]
+                # A worker ends with its last job, and not with the block, as it holds on to memory.
+                (closing := threading.Thread(target=pool.shutdown)).start()
+                ending.callback(closing.join)
+                for each in submitted:
+                    ending.callback(each.cancel)
+                yield [partial(_result, each, files.get(number)) for number, each in enumerate(submitted)]
             except futures.BrokenExecutor as error:
                 raise TrueTakeError(
                     "A worker process was killed, most likely for lack of memory: free some."
@@ -96,6 +101,12 @@ def all_cores() -> Executor:
 def all_threads() -> Executor:
     """An executor for a Blender that may have a window, which is never forked."""
     return replace(all_cores(), may_fork=False)
+
+
+@lru_cache(1)
+def _libraries(_module_count: int) -> ThreadpoolController:
+    """Finding them takes milliseconds, so it is repeated only after an import."""
+    return ThreadpoolController()
 
 
 def _adopt(jobs: Sequence[Callable[[], Any]], files: dict[int, IO[bytes]]) -> None:

@@ -16,6 +16,10 @@ class Detached(Progress):
     """The work touches no Blender data up to its next yield, so its driver may resume it on another thread."""
 
 
+class Blocking(Progress):
+    """What follows cannot be stopped, and may take long, so its driver should show this first."""
+
+
 Work = Generator[Progress, None, _Result]
 
 

@@ -4,7 +4,7 @@ import time
 from concurrent import futures
 from typing import Generic, TypeVar
 
-from .progress import Detached, Progress, Work
+from .progress import Blocking, Detached, Progress, Work
 
 _Result = TypeVar("_Result")
 
@@ -34,7 +34,7 @@ class Slicer(Generic[_Result]):
             elif futures.wait([self._running], max(until_s - time.monotonic(), 0)).done:
                 running, self._running = self._running, None
                 running.result()
-            if time.monotonic() >= until_s:
+            if time.monotonic() >= until_s or isinstance(self.progress, Blocking):
                 return
 
     def close(self) -> None:

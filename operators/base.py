@@ -11,7 +11,7 @@ import bpy
 
 from ..core.errors import TrueTakeError
 from ..core.libraries import broken_library, explained
-from ..core.progress import Work, computed, finish
+from ..core.progress import Blocking, Work, computed, finish
 from ..core.slicing import Slicer
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import playing_clip
@@ -165,7 +165,8 @@ class LongOperator(Operator):
         try:
             self._slicer.advance(_SLICE_S)
             share, doing = self._slicer.progress
-            _show_progress(context, share, "Stopping" if self._slicer.is_stopping else doing)
+            can_stop = not isinstance(self._slicer.progress, Blocking)
+            _show_progress(context, share, "Stopping" if self._slicer.is_stopping else doing, can_stop=can_stop)
             goes_on = True
         except StopIteration as stop:
             return self.finished(stop.value)
@@ -203,13 +204,14 @@ class LongFileOperator(FileOperator, LongOperator):
         return self._start(context)
 
 
-def _show_progress(context: bpy.types.Context, share: float, doing: str) -> None:
+def _show_progress(context: bpy.types.Context, share: float, doing: str, *, can_stop: bool = True) -> None:
     progress = context.window_manager.truetake_progress
     if doing and doing == progress.doing and abs(share - progress.share) < 0.01:
         return
     progress.share, progress.doing = share, doing
     if context.workspace:  # the sidebar may be shut, as when a file was dropped
-        context.workspace.status_text_set(f"TrueTake: {doing} ({share:.0%}). Esc stops it." if doing else None)
+        how_far = f" ({share:.0%}). Esc stops it." if can_stop else ", which cannot be stopped."
+        context.workspace.status_text_set(f"TrueTake: {doing}{how_far}" if doing else None)
     for area in (area for window in context.window_manager.windows for area in window.screen.areas):
         for region in (each for each in area.regions if each.type == "UI" or not doing):
             region.tag_redraw()

@@ -9,7 +9,7 @@ from ..core.wording import MENDABLE, MENDED
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.modes import mode_of
 from ..scene.stored.selection import active_rig, chosen_steps, rigs_of
-from .base import LongOperator, Operator, needs_sensor, needs_take, stored, verdict_of
+from .base import LongOperator, needs_sensor, needs_take, stored, verdict_of
 
 
 def _needs_step(context: bpy.types.Context) -> str:
@@ -82,16 +82,17 @@ class TRUETAKE_OT_correct_all(LongOperator):
         return f"Corrected {len(takes) - len(failures)} of {len(takes)}."
 
 
-class TRUETAKE_OT_baked_copy(Operator):
+class TRUETAKE_OT_baked_copy(LongOperator):
     """Add a copy of this rig and its skins that moves the same by plain keys, with no constraints, and select it"""
 
     bl_idname, bl_label = "truetake.baked_copy", "Baked Copy"
     needs = (needs_take,)
 
-    def run(self, context: bpy.types.Context) -> str:
-        from ..scene.correction.baked_copy import add_baked_copy
+    def work(self, context: bpy.types.Context) -> Work[str]:
+        from ..scene.correction.baked_copy import adding_baked_copy
 
-        return f"Added {add_baked_copy(active_rig(context), context.scene).name}."
+        copy = yield from adding_baked_copy(active_rig(context), context.scene)
+        return f"Added {copy.name}."
 
 
 CLASSES = (TRUETAKE_OT_sync, TRUETAKE_OT_correct, TRUETAKE_OT_correct_all, TRUETAKE_OT_baked_copy)

@@ -11,7 +11,7 @@ from ..core.progress import Work, computed
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
 from ..scene.take.results import playing_clip
-from .base import FileOperator, LongFileOperator, needs_sensor, needs_take
+from .base import LongFileOperator, needs_sensor, needs_take
 
 _FORMATS = {".fbx": "FBX", ".glb": "glTF, binary", ".gltf": "glTF", ".bvh": "BVH", ".abc": "Alembic"}
 
@@ -53,7 +53,7 @@ def _use_engine(operator: Any, _context: bpy.types.Context) -> None:
     ),
     all_takes=BoolProperty(name="All Clips", description="Put all of the rig's takes in one file, each as its result"),
 )
-class TRUETAKE_OT_export_take(FileOperator):
+class TRUETAKE_OT_export_take(LongFileOperator):
     """Export what the rig plays now as .fbx, .bvh, .glb, .gltf or .abc, at a rate that keeps its impacts"""
 
     bl_idname, bl_label, bl_options = "truetake.export_take", "Export Take", {"REGISTER"}
@@ -84,21 +84,23 @@ class TRUETAKE_OT_export_take(FileOperator):
         for name in ("engine", "format", "rate", *["rate_hz"] * (self.rate_hz > 0), "all_takes"):
             self.layout.prop(self, name)
 
-    def run(self, context: bpy.types.Context) -> str | None:
+    def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.formats.writing import check_writable, replacing
-        from ..scene.exchange.files import save_as
+        from ..scene.exchange.exporting import exporting
+        from ..scene.take.clips import other_clips
 
         engine = self.engine if self.engine in ENGINES else None
         suffix = ENGINES[engine].suffix if engine and not self.properties.is_property_set("format") else self.format
         path = self.path if self.path.suffix else self.path.with_suffix(suffix)
         check_writable(path, EXPORT_SUFFIXES)
+        others = other_clips(rig := active_rig(context)) * self.all_takes
         with replacing(path) as draft:
-            warnings = save_as(
-                draft, active_rig(context), self.rate_hz or None, engine=engine, all_takes=self.all_takes
+            warnings = yield from exporting(
+                rig, context.scene, draft, self.rate_hz or None, engine=engine, others=others
             )
         for warning in warnings:
             self.report({"WARNING"}, warning)
-        return None if warnings else f"Wrote {path}"
+        return "" if warnings else f"Wrote {path}"
 
 
 @with_properties(

@@ -7,9 +7,10 @@ from bpy.props import EnumProperty, IntProperty, StringProperty
 
 from ..core.anatomy.joints import JOINTS
 from ..core.anatomy.tables import PRESETS, load_limits, save_limits
+from ..core.progress import Work, computed
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig, chosen_joint
-from .base import FileOperator, Operator, needs_rig, needs_take, playhead_s, stored
+from .base import FileOperator, LongOperator, Operator, needs_rig, needs_take, playhead_s, stored
 
 _TOML: dict[str, Any] = {
     "filepath": StringProperty(subtype="FILE_PATH"),
@@ -27,16 +28,16 @@ def _needs_paired_joint(context: bpy.types.Context) -> str:
     return "" if JOINTS[chosen_joint(stored(context)).name].side else "This joint has no other side"
 
 
-class TRUETAKE_OT_check_joints(Operator):
+class TRUETAKE_OT_check_joints(LongOperator):
     """Measure the source take's joints against their limits, without correcting"""
 
     bl_idname, bl_label = "truetake.check_joints", "Check Joints"
     needs = (needs_take,)
 
-    def run(self, context: bpy.types.Context) -> str:
-        from ..scene.correction.jobs import check_joints
+    def work(self, context: bpy.types.Context) -> Work[str]:
+        from ..scene.correction.jobs import checking_joints
 
-        return check_joints(active_rig(context), context.scene)
+        return checking_joints(active_rig(context), context.scene)
 
 
 @with_properties(
@@ -95,21 +96,22 @@ class TRUETAKE_OT_mirror_limits(Operator):
         show_limits(stored(context), {JOINTS[item.name].mirror: limits_of(item)})
 
 
-class TRUETAKE_OT_learn_mean(Operator):
+class TRUETAKE_OT_learn_mean(LongOperator):
     """Count this take's source as a good one, and add it to the mean pose. Save the limits to use it on other takes"""
 
     bl_idname, bl_label = "truetake.learn_mean", "Learn from This Take"
     needs = (needs_take,)
 
-    def run(self, context: bpy.types.Context) -> str:
+    def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.anatomy.means import with_mean_of
         from ..scene.correction.jobs import examine
         from ..scene.stored.joints import read_limits, show_limits
 
         take = examine(active_rig(context), context.scene)
-        table = with_mean_of(read_limits(stored(context)), take.read_motion(), take.parts)
+        limits, motion = read_limits(stored(context)), (yield from take.reading_motion())
+        table = yield from computed(lambda: with_mean_of(limits, motion, take.parts), "Measuring")
         show_limits(stored(context), table)
-        return f"Takes in the mean pose: {max(limits.mean_takes for limits in table.values())}."
+        return f"Takes in the mean pose: {max(each.mean_takes for each in table.values())}."
 
 
 class TRUETAKE_OT_add_joint_edit(Operator):

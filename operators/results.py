@@ -4,10 +4,11 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..core.errors import TrueTakeError, one_of
+from ..core.progress import Work
 from ..scene.stored.declaring import with_properties
 from ..scene.stored.selection import active_rig
 from ..scene.take import results, versions
-from .base import FileOperator, Operator, needs_take, stored
+from .base import FileOperator, LongFileOperator, Operator, needs_take, stored
 
 
 def needs_result(context: bpy.types.Context) -> str:
@@ -40,18 +41,19 @@ class TRUETAKE_OT_show(Operator):
     filepath=StringProperty(subtype="FILE_PATH"),
     filter_glob=StringProperty(default="*.html;*.json", options={"HIDDEN"}),
 )
-class TRUETAKE_OT_save_report(FileOperator):
+class TRUETAKE_OT_save_report(LongFileOperator):
     """Save what was found and changed, as a web page (.html) or as data (.json)"""
 
     bl_idname, bl_label, bl_options = "truetake.save_report", "Save Report", {"REGISTER"}
     suggested_name = "report.html"
     needs = (needs_result,)
 
-    def run(self, context: bpy.types.Context) -> str:
+    def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.report.files import write_report
-        from ..scene.review.revising import latest_report
+        from ..scene.review.revising import reporting
 
-        write_report(latest_report(active_rig(context), context.scene), self.path)
+        report = yield from reporting(active_rig(context), context.scene)
+        write_report(report, self.path)
         return f"Wrote {self.path}"
 
 

@@ -7,7 +7,7 @@ from bpy.props import EnumProperty, StringProperty
 
 from ..core.conventions import TAKE_SUFFIXES, UNITS_M, UP_AXES
 from ..core.errors import TrueTakeError, one_of
-from ..core.progress import Work, computed
+from ..core.progress import Blocking, Work, computed
 from ..scene.stored.declaring import unit_properties, with_properties
 from ..scene.stored.selection import active_rig
 from .base import (
@@ -57,6 +57,8 @@ class TRUETAKE_OT_import_take(LongFileOperator):
         unit_m, take = None if self.unit == "AUTO" else UNITS_M.get(self.unit, self.custom_unit_m), None
         if self.path.suffix.lower() in ARRAY_SUFFIXES:
             take = yield from computed(partial(read_take, self.path, unit_m, self.up), "Reading the file")
+        else:
+            yield Blocking(0.0, "Blender is importing")
         with users_scene(context) as scene, all_or_nothing(scene):
             armature = add_take(take, scene) if take else import_take(self.path, scene, unit_m, self.up)
             examine(armature, scene)

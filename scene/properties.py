@@ -19,7 +19,7 @@ from .datablocks import memory
 from .drive import properties as drive_properties
 from .live import properties as live_properties
 from .opensim import properties as opensim_properties
-from .review import finding_properties
+from .review import finding_properties, warming
 from .review.impact_properties import TrueTakeImpact
 from .review.properties import TrueTakeReview, switched
 from .stored import step_properties
@@ -34,6 +34,7 @@ from .tissue.properties import TrueTakeTissue
 def _jump_to_impact(stored: Any, context: bpy.types.Context) -> None:
     if impact := chosen_impact(stored):
         context.scene.frame_set(round(impact.frame))
+        warming.start()
         if impact.sensor in stored.sensors:
             stored.sensor_index = stored.sensors.find(impact.sensor)
 
@@ -187,6 +188,7 @@ def register() -> None:
 def unregister() -> None:
     for handlers, handler in _HANDLERS:
         handlers.remove(handler)
+    warming.stop()
     memory.unregister()
     del bpy.types.Object.truetake, bpy.types.WindowManager.truetake_progress, bpy.types.WindowManager.truetake_trial
     for cls in reversed(_CLASSES):

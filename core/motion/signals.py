@@ -33,16 +33,21 @@ def even_spline(values: Floats, step_s: float) -> "scipy.interpolate.BSpline":
     )
 
 
-def spline_slopes(places: Floats, values: Floats) -> Floats:
-    """Of the cubic spline through (places, columns) values, without building it. Its ends are not knots."""
-    if len(places) < 4:
+def spline_slopes(places: Floats, values: Floats, ends: tuple[Floats, Floats] | None = None) -> Floats:
+    """Of the cubic spline through (places, columns) values, without building it.
+
+    `ends` are its first and last slopes. Without them, its second and its last place but one are not knots.
+    """
+    if len(places) < 4 and ends is None:
         return np.asarray(scipy.interpolate.CubicSpline(places, values)(places, 1))
     steps = np.diff(places)
     rises, bands = np.diff(values.T) / steps, np.zeros((3, len(places)))
     bands[0, 2:], bands[1, 1:-1], bands[2, :-2] = steps[:-1], 2 * (steps[:-1] + steps[1:]), steps[1:]
     sides = np.empty((values.shape[1], len(places)))
     sides[:, 1:-1] = 3 * (steps[1:] * rises[:, :-1] + steps[:-1] * rises[:, 1:])
-    for end, inner, band in ((0, 1, 0), (-1, -2, 2)):
+    if ends is not None:
+        bands[1, [0, -1]], (sides[:, 0], sides[:, -1]) = 1.0, ends
+    for end, inner, band in ((0, 1, 0), (-1, -2, 2)) if ends is None else ():
         near, far = steps[end], steps[inner]
         bands[1, end], bands[band, inner] = far, near + far
         sides[:, end] = ((3 * near + 2 * far) * far * rises[:, end] + near**2 * rises[:, inner]) / (near + far)

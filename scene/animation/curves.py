@@ -1,6 +1,5 @@
 """Reads and writes F-curves in bulk."""
 
-from bisect import bisect_left
 from collections.abc import Callable
 
 import bpy
@@ -74,7 +73,7 @@ def shapes(curve: bpy.types.FCurve, within: tuple[float, float] | None = None) -
     names, keys = _POINTS[: 3 if is_fitted(curve) else 1], curve.keyframe_points
     if within is None:
         return np.hstack([_single(curve, which) for which in names])
-    rows = slice(*(bisect_left(keys, frame, key=lambda key: key.co[0]) for frame in within))
+    rows = slice(*records.places(keys, within))
     return np.hstack([records.read(keys, which, rows) for which in names])
 
 
@@ -134,8 +133,7 @@ def _slope(key: bpy.types.Keyframe) -> float:
 
 
 def _between(curve: bpy.types.FCurve, first_frame: float, last_frame: float) -> tuple[int, int]:
-    keys, ends = curve.keyframe_points, (first_frame - _ON_KEY_FRAMES, last_frame + _ON_KEY_FRAMES)
-    first, last = (bisect_left(keys, frame, key=lambda key: key.co[0]) for frame in ends)
+    first, last = records.places(curve.keyframe_points, (first_frame - _ON_KEY_FRAMES, last_frame + _ON_KEY_FRAMES))
     return first, last
 
 

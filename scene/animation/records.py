@@ -5,6 +5,9 @@ memory, so none may outlive a change in the number of keys.
 """
 
 import ctypes
+from bisect import bisect_left
+from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import TypeAlias
 
 import bpy
@@ -22,6 +25,13 @@ def read(keys: _Keys, which: str, rows: slice = slice(None)) -> Floats:
     if (pairs := _pairs(keys, which, -1)) is None:
         keys.foreach_get(which, (pairs := np.empty(len(keys), dtype=np.complex64)).view(np.float32))
     return pairs[rows].copy().view(np.float32).reshape(-1, 2)
+
+
+def places(keys: _Keys, frames: Sequence[float]) -> list[int]:
+    """For each frame, how many keys lie before it."""
+    pairs = _pairs(keys, "co", -1)
+    own = read(keys, "co")[:, 0] if pairs is None else pairs.real
+    return [bisect_left(own, frame, key=float) for frame in frames]
 
 
 def write(keys: _Keys, which: str, frames: Floats, values: Floats, first: int = 0) -> None:
@@ -56,7 +66,8 @@ def replace(keys: _Keys, first: int, last: int, count: int, **settings: str) -> 
 def _records(keys: _Keys) -> NDArray[np.uint8]:
     """(keys, bytes), of at least two keys."""
     size = keys[1].as_pointer() - (start := keys[0].as_pointer())
-    return np.ctypeslib.as_array(ctypes.cast(start, ctypes.POINTER(ctypes.c_uint8)), (len(keys), size))
+    layout = {"data": (start, False), "shape": (len(keys), size), "typestr": "|u1", "version": 3}
+    return np.asarray(SimpleNamespace(__array_interface__=layout))
 
 
 def _pairs(keys: _Keys, which: str, tried: int) -> NDArray[np.complex64] | None:

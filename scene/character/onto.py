@@ -82,7 +82,12 @@ def put_onto(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     )
     assert playing is not None, "open_take has checked it"
     played = replace(take, keys=keys_of(armature, scene, playing, of_result=results.shows_result(armature)))
-    motion = played.read_detail(Windows.over(report["windows_s"])) if report.get("windows_s") else played.read_motion()
+    reading = (
+        played.reading_detail(Windows.over(spans_s))
+        if (spans_s := report.get("windows_s"))
+        else played.reading_motion()
+    )
+    motion = yield from stage(reading, 0.0, 0.2)
     source = Analysis(motion, take.parts, ContactRules(settings.contact_speed_m_s, read_contact_edits(stored)))
     body = character_of(figure, motion.rate_hz, has_exact_hinges=preset is not None)
     work = retarget(source, body, links, stored.character.root_motion, needs_hinges=preset is not None)

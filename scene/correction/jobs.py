@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
 from functools import partial
+from inspect import GEN_CLOSED, getgeneratorstate
 from math import isclose
 from typing import Any
 
@@ -13,11 +13,12 @@ from ...core import checking, pipeline, review
 from ...core.analysis.analysis import Analysis
 from ...core.anatomy.findings import JointFinding, joint_findings
 from ...core.anatomy.tables import load_limits
+from ...core.config.reading import Config
 from ...core.config.writing import means_the_same
 from ...core.conventions import PARTS
 from ...core.correcting import Result, job_of
 from ...core.errors import TrueTakeError
-from ...core.executor import all_threads
+from ...core.executor import SERIAL, Executor, all_threads
 from ...core.heap import release_memory
 from ...core.motion.motion import Motion
 from ...core.motion.parts import find_joint
@@ -29,6 +30,7 @@ from ...core.sensors.scale import length_factor
 from ...core.sensors.sensor import Sensor
 from ...core.step import Report
 from ...core.steps import OPTIONAL
+from ...core.take import Take
 from ...core.wording import LEFT_ALONE
 from ..animation.actions import Clip
 from ..datablocks.memory import Memory
@@ -42,7 +44,6 @@ from ..stored.recipes import recipe
 from ..stored.selection import FORMAT_VERSION, chosen_steps
 from ..stored.sensors import add_sensor, read_sensor, show_placement
 from ..take import versions
-from ..take.played import PlayedKeys
 from ..take.reading import Outline, RigTake, open_take
 from ..take.results import keep_origin, keep_result, origin, stored_report
 from ..take.writing import Writing
@@ -51,7 +52,7 @@ Measurements = tuple[Report, list[JointFinding]]
 
 _SAME_CHECKSUM = 1e-4
 
-_groundwork = Memory()
+_groundwork, _unfinished = Memory(), Memory()
 
 
 def examine(armature: bpy.types.Object, scene: bpy.types.Scene) -> RigTake:
@@ -78,7 +79,8 @@ def adding_logs(
     if worn_on:
         joints = [find_joint(skeleton, take.parts, worn_on)] * len(logs)
     else:
-        joints = yield from computed(partial(wearers, take.read_motion(), take.parts, logs), "Placing the sensors")
+        motion = yield from take.reading_motion()
+        joints = yield from computed(partial(wearers, motion, take.parts, logs), "Placing the sensors")
     show_take(take)
     parts = {joint: part for part, joint in take.parts.items()}
     for joint, log in zip(joints, logs, strict=True):
@@ -88,9 +90,17 @@ def adding_logs(
 
 def check_joints(armature: bpy.types.Object, scene: bpy.types.Scene) -> str:
     """Measures the source, and corrects nothing."""
-    take = open_take(armature, scene)
-    motion = take.read_motion()
-    findings = joint_findings(Analysis(motion, take.parts).anatomy, read_limits(armature.truetake), motion, motion)
+    return finish(checking_joints(armature, scene))
+
+
+def checking_joints(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
+    """As `check_joints`, with progress."""
+    take, limits = open_take(armature, scene), read_limits(armature.truetake)
+    motion = yield from take.reading_motion()
+    measuring = computed(
+        lambda: joint_findings(Analysis(motion, take.parts).anatomy, limits, motion, motion), "Measuring"
+    )
+    findings = yield from stage(measuring, 1.0, 1.0)
     if not findings:
         raise TrueTakeError("No joint of this rig was identified: choose its bones under Unit and Body Parts.")
     show_take(take)
@@ -102,7 +112,7 @@ def check(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[Report]:
     """Lists what is wrong with the source, and changes no animation."""
     yield Progress(0.0, "Reading the take")
     versions.follow(armature)
-    take = (opened := open_take(armature, scene)).read()
+    take = yield from stage((opened := open_take(armature, scene)).reading(), 0.0, 0.05)
     found = yield from stage(detached(checking.check(take, take.config, all_threads()), "Checking"), 0.05, 1.0)
     show_take(opened)
     list_findings(armature.truetake, found, is_forecast=True)
@@ -114,7 +124,8 @@ def sync(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     """Fits each sensor's clock, mounting, lever arm and bias, and shows them."""
     yield Progress(0.0, "Reading the take")
     take, stored = open_take(armature, scene), armature.truetake
-    placing = place_sensors(take.read().motion, take.parts, _sensors(take), stored.sync)
+    motion = (yield from stage(take.reading(), 0.0, 0.1)).motion
+    placing = place_sensors(motion, take.parts, _sensors(take), stored.sync)
     placed = yield from stage(detached(placing, "Syncing"), 0.1, 1.0)
     show_take(take)
     for sensor, placement in zip(stored.sensors, placed, strict=True):
@@ -176,20 +187,43 @@ def bake(
 
 def groundwork(armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip) -> tuple[Outline, Result]:
     """What a result's impacts were solved on. In a file that was just opened, it is worked out once more."""
+    return finish(laying_groundwork(armature, scene, clip, all_threads()))
 
-    def rebuild() -> tuple[Outline, Result]:
-        take, report, (made_by, digest, checksum) = open_take(armature, scene), stored_report(clip), origin(clip)
-        steps, automatic = tuple(report["steps"]), report.get("automatic", ())
-        first_pose = (take if isinstance(take.keys, PlayedKeys) else replace(take, count=1)).read_motion()
-        if (
-            means_the_same(recipe(armature.truetake, steps, automatic), made_by)
-            and take.keys.digest() == digest
-            and isclose(_checksum(first_pose), checksum, abs_tol=_SAME_CHECKSUM)
-        ):
-            return take.outline, finish(_solved(take, steps, automatic, review.prepare))
-        raise TrueTakeError("The settings or the source have changed since this result was made: correct it again.")
 
-    return _groundwork.recall(clip.action.session_uid, rebuild)
+def laying_groundwork(
+    armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip, executor: Executor = SERIAL
+) -> Work[tuple[Outline, Result]]:
+    """As `groundwork`, with progress. It may be left at any yield, and a later call goes on from there.
+
+    Blender is read before the first yield. Threads would outlive a pause, so only who will finish it may ask for them.
+    """
+    key = clip.action.session_uid
+    if _groundwork.get(key) is None:
+        outline, work = _unfinished.recall(key, partial(_rebuilding, armature, scene, clip, executor))
+        try:
+            while True:
+                yield next(work)
+        except StopIteration as stop:
+            _groundwork.keep(key, (outline, stop.value))
+        finally:
+            if getgeneratorstate(work) == GEN_CLOSED:
+                _unfinished.forget()
+    laid: tuple[Outline, Result] = _groundwork.get(key)
+    return laid
+
+
+def _rebuilding(
+    armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip, executor: Executor
+) -> tuple[Outline, Work[Result]]:
+    take, report, (made_by, digest, checksum) = open_take(armature, scene), stored_report(clip), origin(clip)
+    steps, automatic, read = tuple(report["steps"]), report.get("automatic", ()), take.read()
+    if (
+        means_the_same(recipe(armature.truetake, steps, automatic), made_by)
+        and take.keys.digest() == digest
+        and isclose(_checksum(read.motion), checksum, abs_tol=_SAME_CHECKSUM)
+    ):
+        return take.outline, _run(read, *_asked(take, read, steps, automatic, executor), review.prepare)
+    raise TrueTakeError("The settings or the source have changed since this result was made: correct it again.")
 
 
 def solve(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[pipeline.Correction]:
@@ -205,16 +239,30 @@ def measure_unit(armature: bpy.types.Object, scene: bpy.types.Scene) -> float | 
 def measuring_unit(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[float | None]:
     """As `measure_unit`, with progress."""
     take = open_take(armature, scene)
-    return computed(partial(length_factor, take.read_motion(), _sensors(take)), "Measuring")
+    motion = yield from take.reading_motion()
+    return (yield from computed(partial(length_factor, motion, _sensors(take)), "Measuring"))
 
 
-def _solved(
-    opened: RigTake, steps: tuple[str, ...] | None, automatic: Collection[str] = (), run: Any = pipeline.correct
-) -> Work[Result]:
-    take, runs = opened.read(), steps or chosen_steps(opened.armature.truetake)
-    config = take.config.with_steps(steps, automatic) if steps else take.config
+def _solved(opened: RigTake, steps: tuple[str, ...] | None, automatic: Collection[str] = ()) -> Work[Result]:
+    take = yield from stage(opened.reading(), 0.0, 0.0)
+    return (yield from _run(take, *_asked(opened, take, steps, automatic, all_threads()), pipeline.correct))
+
+
+def _asked(
+    opened: RigTake, take: Take, steps: tuple[str, ...] | None, automatic: Collection[str], executor: Executor
+) -> tuple[Config, pipeline.Job]:
+    runs, config = (
+        steps or chosen_steps(opened.armature.truetake),
+        take.config.with_steps(steps, automatic) if steps else take.config,
+    )
     sensors = _sensors(opened) if any(OPTIONAL[each].needs_sensors for each in runs) else []
-    return Result(take, config, (yield from detached(run(job_of(take, config, sensors, all_threads())), "Correcting")))
+    return config, job_of(take, config, sensors, executor)
+
+
+def _run(
+    take: Take, config: Config, job: pipeline.Job, run: Callable[[pipeline.Job], Work[pipeline.Correction]]
+) -> Work[Result]:
+    return Result(take, config, (yield from detached(run(job), "Correcting")))
 
 
 def _sensors(take: RigTake) -> list[Sensor]:

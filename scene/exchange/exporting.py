@@ -3,6 +3,7 @@
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import bpy
@@ -15,6 +16,7 @@ from ...core.exporting import full_rate_hz, rate_warnings
 from ...core.formats.bvh_writing import write_bvh
 from ...core.formats.gltf import Gltf
 from ...core.motion.keys import Timeline
+from ...core.progress import Blocking, Work, computed, finish, stage
 from ..animation.actions import Clip, play_in_strip
 from ..animation.rigs import control_rig
 from ..animation.stack import SOURCE
@@ -42,19 +44,33 @@ def export_take(
 
     With no `rate_hz`, that is the take's own, doubled as often as its impacts need.
     """
+    return finish(exporting(armature, scene, path, rate_hz, engine=engine, others=others))
+
+
+def exporting(
+    armature: bpy.types.Object,
+    scene: bpy.types.Scene,
+    path: Path,
+    rate_hz: float | None = None,
+    *,
+    engine: str | None = None,
+    others: Sequence[bpy.types.Action] = (),
+) -> Work[list[str]]:
+    """As `export_take`, with progress up to where one of Blender's own exporters takes over."""
     playing, suffix = _playing(armature, scene), path.suffix.lower()
     if others and suffix in (".bvh", ".abc"):
         raise TrueTakeError(f"A {suffix} file holds one clip: export several as .fbx or .glb.")
     report, full_hz = report_of_playing(armature), _full_rate_hz(playing)
     take, warnings = _resampled(playing, rate_hz or full_hz), []
     if suffix == ".bvh":
+        motion, stored = (yield from stage(take.reading_motion(), 0.0, 0.5)), armature.truetake
         take.check_rigid(range(len(take.rig.skeleton.names)))
-        write_bvh(
-            take.read_motion(), path, armature.truetake.file_unit_m or take.rig.unit_m, armature.truetake.file_up or "y"
-        )
+        writing = partial(write_bvh, motion, path, stored.file_unit_m or take.rig.unit_m, stored.file_up or "y")
+        yield from stage(computed(writing, "Writing"), 0.5, 1.0)
     elif not armature.visible_get():
         raise TrueTakeError(f"'{armature.name}' is hidden, and Blender exports only what it can select: unhide it.")
     else:
+        yield Blocking(0.0, "Blender is exporting")
         try:
             if suffix == ".abc":
                 with stretched(take, scene):

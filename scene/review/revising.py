@@ -12,12 +12,12 @@ from ...core.correcting import Result
 from ...core.errors import TrueTakeError
 from ...core.keys.keying import Channel
 from ...core.motion.signals import joined
-from ...core.progress import finish
+from ...core.progress import Work, computed, detached, finish, stage
 from ...core.report.data import needs_look_of, verdict_of
 from ...core.review import complete, restoration_of
 from ...core.step import Report
 from ..animation.actions import Clip
-from ..correction.jobs import groundwork
+from ..correction.jobs import groundwork, laying_groundwork
 from ..datablocks.memory import Memory, played
 from ..stored.findings import with_acceptances
 from ..stored.impacts import listed_verdict, read_edits, show_revised
@@ -56,10 +56,20 @@ def revise(
 
 def latest_report(armature: bpy.types.Object, scene: bpy.types.Scene) -> Report:
     """With the decisions that were made since the correction, and the tissue."""
+    return finish(reporting(armature, scene))
+
+
+def reporting(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[Report]:
+    """As `latest_report`, with progress."""
     if (result := results.result_clip(armature)) is None:
         raise TrueTakeError("There is no result to report on: correct the take first.")
     if results.is_revised(result):
-        results.keep_report(result, json.dumps(_afresh(armature, groundwork(armature, scene, result)[1]).report))
+        _, solved = yield from stage(laying_groundwork(armature, scene, result), 0.0, 0.3)
+        correction = yield from stage(
+            detached(complete(solved.correction, read_edits(armature.truetake)), "Solving"), 0.3, 1.0
+        )
+        measuring = computed(lambda: json.dumps(replace(solved, correction=correction).report), "Measuring")
+        results.keep_report(result, (yield from stage(measuring, 1.0, 1.0)))
     report, tissue = results.stored_report(result), armature.truetake.tissue
     if "findings" in report and armature.truetake.source == results.source_clip(armature).action:
         report = with_acceptances(report, armature.truetake)

@@ -1,16 +1,17 @@
 """Writes one revised stretch into a baked result, and leaves its other keys alone."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
+import bpy
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from ...core.arrays import Floats
 from ...core.impact.restorer import Revision
 from ...core.keys.fitting import Samples
 from ...core.keys.keying import Channel
-from ...core.motion.kinematics import Move
-from ...core.motion.signals import smoothstep
+from ...core.motion.kinematics import Move, Track
+from ...core.motion.signals import smoothstep, spline_slopes
 from ..animation import curves
 from ..animation.rigs import owners_of
 from ..take import versions
@@ -18,6 +19,15 @@ from ..take.baking import Bake
 from ..take.reading import RigTake
 
 _LEEWAY = 0.25  # of a fade, as the stretch reaches on to the next key
+
+
+class _Stretch(NamedTuple):
+    """Of one channel, from the last key that stays to the next."""
+
+    curves: list[bpy.types.FCurve]
+    before: Floats  # (up to two keys, frame or value or slope, curves), as is `after`
+    after: Floats
+    frames: Floats
 
 
 def spliced_paths(result: RigTake, revision: Revision) -> dict[Channel, str]:
@@ -45,25 +55,23 @@ def splice(
     first, last = timeline.frames(np.array([extent.start_s, extent.end_s])) + np.array([-fine, fine])
     grid = timeline.key_frames(result.count, [(e.start_s, e.end_s) for e in revision.motion.patches], detail_hz)
     first, last = max(first, grid[0] + fine / 2), min(last, grid[-1] - fine / 2)
+    stretches = {each: _stretch(result, each, grid, first, last, fine) for each in spliced_paths(result, revision)}
+    all_frames = np.unique(np.concatenate([each.frames for each in stretches.values()]))
+    tracks = revision.motion.own_tracks({joint for joint, _ in stretches}, timeline.times_s(all_frames))
     spans, writes = {}, []
-    for channel, data_path in spliced_paths(result, revision).items():
-        (joint, shifts), channels = channel, result.rig.channels[channel[0]]
-        own = [result.source.curve(data_path, index, channels.group) for index in range(len(channels.costs(shifts)))]
-        before, after = (
-            np.stack(e, axis=-1) for e in zip(*(curves.keys_beside(c, first, last) for c in own), strict=True)
-        )
-        (start, *leaving), (end, *arriving) = before[-1], after[0]
-        frames = np.r_[start[0], grid[(grid > start[0] + fine / 2) & (grid < end[0] - fine / 2)], end[0]]
-        old, times_s = (
-            result.keys.sample(all_owners[joint], data_path.rpartition(".")[2], frames),
-            timeline.times_s(frames),
-        )
-        new = channels.keyed(revision.motion.own_tracks([joint], times_s)[joint], shifts, old[0])
+    for channel, (own, before, after, frames) in stretches.items():
+        (joint, shifts), channels, rows = channel, result.rig.channels[channel[0]], np.searchsorted(all_frames, frames)
+        (start, *leaving), (end, *arriving), data_path = before[-1], after[0], channels.data_path(shifts)
+        shares = extent.shares(timeline.times_s(frames))[:, None]
+        is_kept = np.r_[True, shares[1:-1, 0] < 1, True]  # evaluating the old curves is slow
+        old = np.zeros((len(frames), len(own)))
+        old[is_kept] = result.keys.sample(all_owners[joint], data_path.rpartition(".")[2], frames[is_kept])
+        new = channels.keyed(Track(*(each[rows] for each in tracks[joint])), shifts, old[0])
         # Another release may have made the result, on slightly different poses. The stretch must still meet it.
         gaps = (old - new)[[0, -1]] * (np.array(extent.fades_s) == 0)[:, None]
         new += gaps[0] + smoothstep(frames, frames[0], frames[-1])[:, None] * (gaps[1] - gaps[0])
-        values = old + extent.shares(times_s)[:, None] * (new - old)
-        slopes = CubicSpline(frames, values, bc_type=((1, leaving[1]), (1, arriving[1])))(frames, 1)
+        values = old + shares * (new - old)
+        slopes = spline_slopes(frames, values, (leaving[1], arriving[1]))
         is_key = bake.with_impacts(
             channel, Samples(frames, values, slopes, channels.costs(shifts)), key_frames(channel), detail_hz
         )
@@ -77,3 +85,14 @@ def splice(
     for curve, (own_frames, own_values, own_slopes), kept in writes:
         curves.splice_smooth(curve, own_frames, own_values, own_slopes, kept)
     versions.mark_unedited(result.source, spans)
+
+
+def _stretch(result: RigTake, channel: Channel, grid: Floats, first: float, last: float, fine: float) -> _Stretch:
+    channels, shifts = result.rig.channels[channel[0]], channel[1]
+    indices = range(len(channels.costs(shifts)))
+    own = [result.source.curve(channels.data_path(shifts), index, channels.group) for index in indices]
+    beside = (curves.keys_beside(each, first, last) for each in own)
+    before, after = (np.stack(side, axis=-1) for side in zip(*beside, strict=True))
+    start, end = before[-1, 0, 0], after[0, 0, 0]
+    inner = grid[np.searchsorted(grid, start + fine / 2, "right") : np.searchsorted(grid, end - fine / 2)]
+    return _Stretch(own, before, after, np.r_[start, inner, end])

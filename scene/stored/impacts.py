@@ -14,12 +14,12 @@ from .decisions import undecided
 
 def read_edits(stored: Any) -> tuple[ImpactEdit, ...]:
     """What the animator changed. Everything else is found afresh."""
-    edits = []
-    for item in stored.impacts:
-        is_moved = item.time_s != item.found_at_s and not item.is_added
-        if item.is_added or is_moved or item.mute or item.accepted or item.weight != 1:
-            at_s = item.found_at_s if is_moved else item.time_s
-            edits.append(ImpactEdit(at_s, item.time_s if is_moved else None, item.weight, item.mute, item.accepted))
+    edits, is_moved = [], _column(stored, "time_s") != _column(stored, "found_at_s")
+    is_decided = np.any([_column(stored, name) for name in ("is_added", "mute", "accepted")], axis=0)
+    for index in np.flatnonzero(is_moved | is_decided | (_column(stored, "weight") != 1)).tolist():
+        item = stored.impacts[index]
+        at_s, to_s = (item.found_at_s, item.time_s) if is_moved[index] and not item.is_added else (item.time_s, None)
+        edits.append(ImpactEdit(at_s, to_s, item.weight, item.mute, item.accepted))
     return tuple(edits)
 
 

@@ -120,7 +120,8 @@ class Bake:
         """Which of these samples get keys: the `key_frames` between the impacts, and what each impact needs."""
         if self._keying is None:
             return np.ones(len(samples.frames), dtype=bool)
-        timeline, is_key = self._take.timeline, np.isin(samples.frames, key_frames)
+        nearest = np.searchsorted(key_frames, samples.frames).clip(max=len(key_frames) - 1)
+        timeline, is_key = self._take.timeline, key_frames[nearest] == samples.frames
         is_fine = timeline.are_fine(samples.frames, self._take.count, detail_hz)
         return self._keying.with_impacts(channel, samples, is_fine, is_key, timeline.fps)
 

@@ -1,14 +1,17 @@
 """A rig's channels and poses as Blender plays them, through strips, drivers, constraints and parents."""
 
+import time
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from math import inf
 
 import bpy
 import numpy as np
 
 from ...core.arrays import Floats
 from ...core.motion.keys import Timeline
+from ...core.progress import Progress, Work, finish
 from ..animation import curves
 from ..animation.actions import Clip, active_clip, strip_clip
 from ..animation.channels import path_prefix
@@ -20,6 +23,7 @@ from .keys import Keys, counted, heard_curves, moving_curves
 from .results import is_source_plain, showing
 
 _SAME = 1e-5
+_PIECE = 16  # frames that are played between looks at the clock
 
 
 def keys_of(armature: bpy.types.Object, scene: bpy.types.Scene, clip: Clip, *, of_result: bool = False) -> Keys:
@@ -77,10 +81,31 @@ class PlayedKeys(Keys):
 
     def at(self, frames: Floats, bones: Sequence[str] = ()) -> Evaluated:
         """The channels that the stack has a say in, and the matrices of the object and these bones."""
-        if (known := self._cache.get(key := frames.tobytes())) is None or known.matrices.shape[1] <= len(bones):
+        return finish(self.evaluating_at(frames, bones))
+
+    def evaluating_at(self, frames: Floats, bones: Sequence[str] = ()) -> Work[Evaluated]:
+        """As `at`, with progress. At each yield the scene is as it was."""
+        if (known := self._cache.get(key := frames.tobytes())) is not None and known.matrices.shape[1] > len(bones):
+            return known
+        paths, pieces, done = {path for path, _ in self._channels}, list[Evaluated](), 0
+        while done < len(frames):
+            yield Progress(done / len(frames), "Playing the take through")
             with self.playing():
-                self._cache[key] = evaluated(self._armature, self._scene, frames, {e for e, _ in self._channels}, bones)
+                until_s = time.monotonic() + _slice_s()
+                for first in range(done, len(frames), _PIECE):
+                    pieces.append(
+                        evaluated(self._armature, self._scene, frames[first : (done := first + _PIECE)], paths, bones)
+                    )
+                    if time.monotonic() >= until_s:
+                        break
+        values = {path: np.concatenate([each.values[path] for each in pieces]) for path in paths}
+        self._cache[key] = Evaluated(values, np.concatenate([each.matrices for each in pieces]))
         return self._cache[key]
+
+    @property
+    def is_evaluated(self) -> bool:
+        """Whether reading the take needs its frames played."""
+        return bool(self._channels or self.indirect)
 
     def matrices(self, frames: Floats, bones: Sequence[str]) -> Floats:
         """(frames, 1 + bones, 4, 4), in the world."""
@@ -117,6 +142,11 @@ class PlayedKeys(Keys):
             kept = slice(None) if np.ptp(values) else [0, -1]
             curves.write_linear(curve, frames[kept], values[kept])
         return flat
+
+
+def _slice_s() -> float:
+    """How long to play frames at a time. Putting the scene back in between is worth it only for a window."""
+    return inf if bpy.app.background else 0.25
 
 
 def _indirect(armature: bpy.types.Object, keys: Keys) -> set[str]:

@@ -18,6 +18,7 @@ from ...core.motion.parts import find_parts
 from ...core.motion.reference import LOOKED_AT_FRAMES, starts_with_reference_pose
 from ...core.motion.rotations import IDENTITY, apply, from_matrices, nearest_rotation, to_matrices, transposed
 from ...core.motion.units import Unit, find_unit
+from ...core.progress import Progress, Work, computed, finish, stage
 from ...core.retarget.presets import ControlRig
 from ...core.take import Take as ArrayTake
 from ..animation.actions import Clip
@@ -65,21 +66,28 @@ class RigTake:
     has_reference_pose: bool = False  # one sample before the timeline's first, which is kept and not corrected
     preset: ControlRig | None = None  # then its skeleton is the body of a control rig
 
-    def read_detail(self, windows: Windows) -> Motion:
-        """As `read_motion`, with what the keys do between the frames of these windows as patches."""
-        motion = self.read_motion()
-        return motion.patched(
-            windows.patches(windows.sampled(motion), self.read_motion(None, self.timeline.frames(windows.times_s)))
-        )
+    def reading_detail(self, windows: Windows) -> Work[Motion]:
+        """As `reading_motion`, with what the keys do between the frames of these windows as patches."""
+        motion = yield from stage(self.reading_motion(), 0.0, 0.3)
+        sharp = yield from stage(self.reading_motion(None, self.timeline.frames(windows.times_s)), 0.3, 1.0)
+        patching = computed(lambda: windows.patches(windows.sampled(motion), sharp), "Reading the take")
+        return motion.patched((yield from stage(patching, 1.0, 1.0)))
 
     def read_motion(self, only: Iterable[int] | None = None, frames: Floats | None = None) -> Motion:
         """As Blender poses it. With `only`, all but those joints and their ancestors may stay at rest."""
-        frames = self.timeline.sample_frames(self.count) if frames is None else frames
-        motion = self.read_channels(only, frames)
-        if not (indirect := self.indirect_joints):
+        return finish(self.reading_motion(only, frames))
+
+    def reading_motion(self, only: Iterable[int] | None = None, frames: Floats | None = None) -> Work[Motion]:
+        """As `read_motion`, with progress."""
+        frames, indirect = self.timeline.sample_frames(self.count) if frames is None else frames, self.indirect_joints
+        if isinstance(self.keys, PlayedKeys) and (indirect or self.keys.is_evaluated):
+            yield from self.keys.evaluating_at(frames, self.rig.skeleton.names[1:] if indirect else ())
+        motion = yield from self._reading_channels(only, frames)
+        if not indirect:
             return motion
         world = self.posed(frames)
         for joint in indirect:
+            yield Progress(1.0, "Reading the take")
             (rotations, heads_m), parent = world[joint], world.get(self.rig.skeleton.parents[joint])
             if parent is not None:
                 back = transposed(parent.rotations)
@@ -103,11 +111,15 @@ class RigTake:
 
     def read_channels(self, only: Iterable[int] | None = None, frames: Floats | None = None) -> Motion:
         """As `read_motion`, as if no constraint, driver or moving parent had a say."""
+        return finish(self._reading_channels(only, frames))
+
+    def _reading_channels(self, only: Iterable[int] | None, frames: Floats | None) -> Work[Motion]:
         skeleton, all_owners = self.rig.skeleton, owners_of(self.armature, self.rig.skeleton)
         frames = self.timeline.sample_frames(self.count) if frames is None else frames
         quats = by_joint(len(frames), np.tile(IDENTITY, (len(all_owners), 1)))
         offsets_m = by_joint(len(frames), skeleton.rest_offsets_m())
         for joint in range(len(all_owners)) if only is None else skeleton.with_ancestors(only):
+            yield Progress(joint / len(all_owners), "Reading the take")
             owner, channels = all_owners[joint], self.rig.channels[joint]
             quats[:, joint] = channels.quats(self.keys.sample(owner, rotation_property(owner), frames))
             offsets_m[:, joint] = channels.offsets_m(self.keys.sample(owner, "location", frames))
@@ -115,7 +127,11 @@ class RigTake:
 
     def read(self) -> ArrayTake:
         """The take as arrays, with all that the rig has stored for it."""
-        stored, motion, pose = self.armature.truetake, self.read_motion(), None
+        return finish(self.reading())
+
+    def reading(self) -> Work[ArrayTake]:
+        """As `read`, with progress."""
+        stored, motion, pose = self.armature.truetake, (yield from self.reading_motion()), None
         if _is_within_rounding(motion, from_file := imported.get(self.armature.session_uid)):
             motion = from_file  # as the command line has it, so that both bake the very same keys
         if self.has_reference_pose:

@@ -1,9 +1,10 @@
 import threading
 import time
+from contextlib import closing
 
 import pytest
 
-from truetake.core.progress import Progress, computed, detached, finish, stage
+from truetake.core.progress import Blocking, Progress, computed, detached, finish, stage
 from truetake.core.slicing import Slicer
 
 
@@ -62,3 +63,15 @@ def test_a_slice_returns_while_the_thread_works_and_closing_leaves_none():
     assert slicer.is_busy
     slicer.close()
     assert (ended, threading.active_count()) == ([True], before)
+
+
+def test_the_window_gets_its_turn_before_what_cannot_be_stopped():
+    began = []
+
+    def work():
+        yield Blocking(0.0, "Exporting")
+        began.append(True)
+
+    with closing(Slicer(stage(work(), 0.5, 1.0))) as slicer:
+        slicer.advance(60)
+        assert (slicer.progress, began) == ((0.5, "Exporting"), [])

@@ -1,14 +1,20 @@
-"""What a very long take does to save memory, tried on a short one. It must change no result."""
+"""What a very long take does to save memory and keep a window alive, tried on a short one. It must change no result."""
+
+from contextlib import closing
 
 import numpy as np
-from in_blender import evaluated, runner
+import pytest
+from in_blender import evaluated, runner, snapshot
 
 from truetake.core import correcting
 from truetake.core.progress import finish
 from truetake.scene.animation import building
 from truetake.scene.animation.actions import assigned_clip
 from truetake.scene.correction import jobs
+from truetake.scene.correction.baked_copy import adding_baked_copy
 from truetake.scene.exchange.files import load_take, save_copy
+from truetake.scene.take import played
+from truetake.scene.take.reading import open_take
 
 FRAMES = np.r_[np.arange(1, 400, 3.25), 1000]
 
@@ -32,3 +38,16 @@ def test_sampled_curves_and_forgotten_splines_give_the_same_source_result_and_re
     armature = load_take(tmp_path / "long.blend", rig_name=armature.name)
     armature.truetake.impacts[2].weight = 1
     assert armature.truetake.review.notice == ""
+
+
+@pytest.mark.parametrize("job", [jobs.check, jobs.checking_joints, adding_baked_copy, jobs.correct])
+def test_a_take_that_must_be_played_through_can_be_stopped_halfway(scene, monkeypatch, job):
+    armature = runner(scene, (), steps=("hinges",))
+    armature.pose.bones["Head"].constraints.new("LIMIT_ROTATION").use_limit_x = True
+    scene.frame_set(7)
+    whole, before = open_take(armature, scene).read_motion(), snapshot(armature)
+    monkeypatch.setattr(played, "_slice_s", lambda: 0.0)
+    with closing(job(armature, scene)) as work:
+        assert any(each.doing == "Playing the take through" and each.share > 0.01 for each in work)
+        assert (scene.frame_current, snapshot(armature)) == (7, before)
+    np.testing.assert_array_equal(open_take(armature, scene).read_motion().quats, whole.quats)

@@ -1,13 +1,14 @@
 """A decision that is solved by itself must give what a whole correction with that decision gives."""
 
 import json
+import threading
 import tomllib
 
 import bpy
 import numpy as np
 import pytest
 import synthetic
-from in_blender import evaluated, keys_of, runner
+from in_blender import evaluated, keys_of, runner, snapshot
 
 from truetake.cli.main import main
 from truetake.core.progress import finish
@@ -15,7 +16,7 @@ from truetake.scene.animation import curves, records
 from truetake.scene.animation.actions import assigned_clip
 from truetake.scene.correction import jobs
 from truetake.scene.exchange.files import load_take, save_copy
-from truetake.scene.review import markers, slow_motion
+from truetake.scene.review import markers, slow_motion, warming
 from truetake.scene.take.results import is_revised, source_clip
 
 ALL = ("pelvis", "foot.L", "foot.R")
@@ -186,6 +187,21 @@ def test_a_result_of_other_settings_or_keys_waits_for_the_next_correction(scene,
     assert "correct it again" in armature.truetake.review.notice
     assert keys_of(assigned_clip(armature)) == before
     assert left_step(armature).mute
+
+
+@pytest.mark.parametrize("ticks", [2, 10_000])
+def test_a_reopened_file_gets_ready_between_redraws_and_a_decision_need_not_wait(scene, tmp_path, monkeypatch, ticks):
+    corrected(scene, steps=("hinges", "impacts"))
+    save_copy(tmp_path / "saved.blend")
+    armature, threads, prepared = load_take(tmp_path / "saved.blend"), threading.active_count(), []
+    before_m, before, prepare = path_m(armature), snapshot(armature), jobs.review.prepare
+    monkeypatch.setattr(jobs.review, "prepare", lambda job: prepared.append(job) or prepare(job))
+    monkeypatch.setattr(warming, "_SLICE_S", 0)
+    is_ready = any(warming.advance() is None or threading.active_count() > threads for _ in range(ticks))
+    assert (is_ready, snapshot(armature), threading.active_count()) == (ticks > 2, before, threads)
+    left_step(armature).weight = 2
+    assert len(prepared) == 1
+    assert_as_if_corrected_again(armature, before_m)
 
 
 def test_exported_decisions_repeat_headless(scene, files, tmp_path):

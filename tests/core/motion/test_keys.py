@@ -29,3 +29,7 @@ def test_slopes_are_those_of_scipys_spline(count, seed):
     random = np.random.default_rng(seed)
     frames, values = np.cumsum(random.uniform(0.1, 1, count)), random.normal(size=(count, 3))
     assert np.allclose(spline_slopes(frames, values), CubicSpline(frames, values)(frames, 1))
+    for count in (2, 3, len(frames)):
+        given, ends = (frames[:count], values[:count]), (values[0], -values[1])
+        wanted = CubicSpline(*given, bc_type=[(1, each) for each in ends])(given[0], 1)
+        assert np.allclose(spline_slopes(*given, ends), wanted)
