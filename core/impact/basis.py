@@ -9,14 +9,14 @@ from math import ceil, floor
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
-from scipy.interpolate import BSpline
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from ..arrays import Floats
+from ..motion.uniform import UniformSpline, weights
 
 # Gauss points. Two see every shape that an interval's acceleration can take, so no zigzag hides between them.
 _SAMPLED_AT = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-_WEIGHTS = np.array([BSpline(np.arange(-3.0, 5.0), np.eye(4), 3)(_SAMPLED_AT, order) for order in range(4)])
+_WEIGHTS = np.array([weights(_SAMPLED_AT, order).T for order in range(4)])
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Basis:
         """(derivative 0 to 3, sample of an interval, coefficient of that interval)."""
         return _WEIGHTS / self.step_s ** np.arange(4.0)[:, None, None]
 
-    def curve(self, coefficients: Floats) -> BSpline:
+    def curve(self, coefficients: Floats) -> UniformSpline:
         """The B-spline with these (intervals + 3, columns) coefficients."""
-        return BSpline.construct_fast(self.start_s + self.step_s * np.arange(-3, self.intervals + 4), coefficients, 3)
+        return UniformSpline(self.start_s, self.step_s, np.asfortranarray(coefficients))
 
     def expanded(self, jacobian: Floats) -> Floats:
         """From (times, derivative, rows, columns) to (intervals, their rows, their 4 x columns coefficients)."""

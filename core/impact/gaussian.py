@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # its parts load when first used
 
 from ..analysis.analysis import Analysis
 from ..arrays import Floats
@@ -125,7 +125,7 @@ class GaussianMethod:
 
         start = np.tile([0.0, 0.0, 1.0], len(dofs))
         options = {"initial_simplex": np.vstack([start, start + np.eye(len(start))]), "xatol": 0.01, "fatol": 0.1}
-        return dofs, pulses_of(minimize(cost, start, method="Nelder-Mead", options=options).x)
+        return dofs, pulses_of(scipy.optimize.minimize(cost, start, method="Nelder-Mead", options=options).x)
 
 
 def _readings(track: Track, step_s: float, has_gravity: bool) -> Floats:

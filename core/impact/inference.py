@@ -15,6 +15,7 @@ import scipy
 
 from ..analysis.analysis import Analysis
 from ..arrays import Floats, Ints
+from ..motion import uniform
 from ..motion.kinematics import DegreeOfFreedom, Move
 from ..motion.motion import Motion, Patch
 from ..motion.parts import limb
@@ -187,8 +188,8 @@ def _placed(at_s: Floats, spans_s: Floats, rows: Ints) -> tuple[Ints, Callable[[
         """By a cubic spline, which is level beyond both ends."""
         padded = np.pad(changes, [(0, 0), (_PADDING, _PADDING), (0, 0)], "edge")
         coefficients, count = scipy.ndimage.spline_filter1d(padded, axis=1), changes.shape[1]
-        weights = scipy.interpolate.BSpline(np.arange(-3.0, 5.0), np.eye(4), 3)(1 - lags).T[..., None, None]
-        return np.sum([each * coefficients[:, _PADDING - 2 + k :][:, :count] for k, each in enumerate(weights)], axis=0)
+        shares = uniform.weights(1 - lags)[..., None, None]
+        return np.sum([each * coefficients[:, _PADDING - 2 + k :][:, :count] for k, each in enumerate(shares)], axis=0)
 
     return np.add.outer(rows[windows] + firsts.astype(int), np.arange(len(GIVEN_S))), delayed
 

@@ -4,10 +4,11 @@ Inside, time is the last axis, as a few long operations take less than many on s
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..motion.kinematics import DegreeOfFreedom, Move, Tracks, columns
 from ..motion.skeleton import Skeleton
 from ..sensors.site import STENCIL_STEP_S, Site
@@ -30,16 +31,20 @@ class Screws:
             pivots_m[:, own] = _time_last(world[dof.joint].positions_m[..., None])
         self._linear += _cross(pivots_m, self._angular)
 
-    def at(self, site: Site, lever_m: Floats) -> tuple[Floats, Floats]:
-        """(..., 3, columns) each: how the site shifts and how it turns."""
-        shifts, rotations = np.zeros((2, *self._linear.shape))
+    def carrying(self, site: Site) -> Ints:
+        """The columns that move the site."""
+        return np.flatnonzero((self._owners[:, None] == self._skeleton.with_ancestors(site.joints)).any(axis=1))
+
+    def at(self, site: Site, lever_m: Floats, wanted: Ints | None = None) -> tuple[Floats, Floats]:
+        """(..., 3, wanted columns) each: how the site shifts and how it turns."""
+        wanted = np.arange(len(self._owners)) if wanted is None else wanted
+        linear, angular, shifts, rotations = self._linear.take(wanted, 1), self._angular.take(wanted, 1), [], []
         for joint, weight in site.weights:
-            carries = np.flatnonzero((self._owners[:, None] == self._skeleton.lineage(joint)).any(axis=1))
             point_m = _time_last(site.carried_m(self._skeleton, self._world, lever_m, joint)[..., None])
-            angular = weight * self._angular[:, carries]
-            shifts[:, carries] += weight * self._linear[:, carries] + _cross(angular, point_m)
-            rotations[:, carries] += angular
-        return _time_first(shifts), _time_first(rotations)
+            carries = weight * (self._owners[wanted, None] == self._skeleton.lineage(joint)).any(axis=1)
+            shifts.append(_time_first(linear + _cross(angular, point_m)) * carries)
+            rotations.append(_time_first(angular) * carries)
+        return reduce(np.add, shifts), reduce(np.add, rotations)
 
 
 def reading_jacobian(shifts: Floats, rotations: Floats, orientation: Floats, readings: Floats) -> Floats:

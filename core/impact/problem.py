@@ -59,18 +59,20 @@ class WindowProblem:
 
     def derivatives(self, state: State) -> Floats:
         """(times, 3, rows, columns): the residuals' derivatives by the amounts, their rates and their accelerations."""
-        screws, parts = Screws(self._skeleton, state.world, self._body.dofs), []
-        for sensor, readings in zip(self._sensors, state.readings, strict=True):
-            lever_m = sensor.calibration.lever_m
+        screws, weights = Screws(self._skeleton, state.world, self._body.dofs), self._source.weights
+        derivatives = np.zeros(
+            (3, weights.shape[1], len(self._body.reaches), len(weights))
+        )  # time last, as in `Screws`
+        blocks = iter(np.split(derivatives, weights.shape[1] // 6, axis=1))
+        for sensor, readings, block in zip(self._sensors, state.readings, blocks, strict=False):
+            lever_m, own = sensor.calibration.lever_m, screws.carrying(sensor.site)
             orientation = sensor.site.track(self._skeleton, state.world, lever_m).rotations[1]
-            parts.append(reading_jacobian(*screws.at(sensor.site, lever_m), orientation, readings))
-        for foot in self._body.held_feet:
-            parts.append(np.zeros_like(parts[0]))
-            parts[-1][:, 0] = np.concatenate(screws.at(Site(foot.joint), np.zeros(3)), axis=-2)[1]
-        derivatives = np.empty((len(parts[0]), 3, 6 * len(parts), len(self._body.reaches)))
-        np.concatenate(parts, axis=2, out=derivatives)
-        derivatives *= self._source.weights[:, None, :, None]
-        return derivatives
+            jacobian = reading_jacobian(*screws.at(sensor.site, lever_m, own), orientation, readings)
+            block[:, :, own] = jacobian.transpose(1, 2, 3, 0)
+        for foot, block in zip(self._body.held_feet, blocks, strict=True):
+            block[0] = np.concatenate(screws.at(Site(foot.joint), np.zeros(3)), axis=-2)[1].transpose(1, 2, 0)
+        derivatives *= np.ascontiguousarray(weights.T)[:, None]
+        return np.ascontiguousarray(derivatives.transpose(3, 0, 1, 2))
 
     def _state(self, coefficients: Floats, world: dict[int, Track], readings: list[Floats]) -> State:
         rows: list[Floats] = [own - wanted for own, wanted in zip(readings, self._source.wanted, strict=True)]

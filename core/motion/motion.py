@@ -6,13 +6,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Floats, Ints
 from ..conventions import MOST_SAMPLES
 from ..errors import TrueTakeError
 from .kinematics import DegreeOfFreedom, Track, carried, moved, to_world
 from .rotations import continuous, from_matrices, to_matrices
+from .signals import spline_through
 from .skeleton import Skeleton
 
 _BATCH_ROWS = 4000  # as many as stay in the processor's cache
@@ -123,7 +123,7 @@ class Motion:
         """Of its rotation and of its offset."""
         if (splines := self._splines.get(joint)) is None:
             both = (continuous(self.quats[:, joint]), self.offsets_m[:, joint])
-            splines = self._splines[joint] = [_curve(self.times_s, each) for each in both]
+            splines = self._splines[joint] = [_curve(each, self.rate_hz) for each in both]
         return splines
 
     def _lay_patches(self, tracks: dict[int, Track], times_s: Floats) -> None:
@@ -162,7 +162,7 @@ def _rows(values: Floats, rows: Ints) -> Floats:
     return np.moveaxis(np.take(np.moveaxis(values, 0, -1), rows, axis=-1), -1, 0)
 
 
-def _curve(times_s: Floats, values: Floats) -> _Curve:
+def _curve(values: Floats, rate_hz: float) -> _Curve:
     if len(values) > 1 and (values != values[0]).any():
-        return scipy.interpolate.CubicSpline(times_s, values)
+        return spline_through(values, 1 / rate_hz)
     return lambda at_s: np.repeat(values[0, :, None], len(at_s), axis=1).T  # most offsets never change

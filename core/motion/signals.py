@@ -1,9 +1,12 @@
 """Filters and stretches of evenly sampled signals. Time is the first axis."""
 
+from functools import lru_cache
+
 import numpy as np
 import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Bools, Floats, Ints
+from .uniform import UniformSpline
 
 _PADDING_CYCLES = 5  # of the cutoff, within which the filter forgets
 
@@ -18,19 +21,37 @@ def lowpass(signal: Floats, cutoff_hz: float, rate_hz: float, order: int = 4) ->
     rows, padding = np.moveaxis(signal, 0, -1), round(_PADDING_CYCLES * rate_hz / cutoff_hz)
     size = scipy.fft.next_fast_len(len(signal) + 2 * padding, real=True)
     widths = [(0, 0)] * (signal.ndim - 1) + [(padding, size - padding - len(signal))]
-    padded = np.pad(rows, widths, "reflect", reflect_type="odd")
-    ramp = padded[..., :1] + (padded[..., -1:] - padded[..., :1]) * np.linspace(0, 1, size)  # so that its ends meet
-    gains = 1 / (1 + (np.tan(np.pi * scipy.fft.rfftfreq(size)) / np.tan(np.pi * cutoff_hz / rate_hz)) ** (2 * order))
-    filtered = scipy.fft.irfft(scipy.fft.rfft(padded - ramp) * gains, size) + ramp
+    padded = np.pad(np.ascontiguousarray(rows, dtype=float), widths, "reflect", reflect_type="odd")
+    ramp = (padded[..., -1:] - padded[..., :1]) * np.linspace(0, 1, size)  # so that its ends meet
+    ramp += padded[..., :1]
+    spectrum = scipy.fft.rfft(np.subtract(padded, ramp, out=padded), overwrite_x=True)
+    spectrum *= _gains(size, cutoff_hz / rate_hz, order)
+    filtered = np.add(scipy.fft.irfft(spectrum, size, overwrite_x=True), ramp, out=ramp)
     return np.moveaxis(filtered[..., padding : padding + len(signal)], -1, 0)
 
 
-def even_spline(values: Floats, step_s: float) -> "scipy.interpolate.BSpline":
-    """A cubic through even samples from time 0, level at its ends. It is built far sooner than a `CubicSpline`."""
-    coefficients = np.pad(scipy.ndimage.spline_filter1d(values, axis=0), [(1, 1), (0, 0)], "reflect")
-    return scipy.interpolate.BSpline.construct_fast(
-        step_s * np.arange(-3.0, len(values) + 3), np.ascontiguousarray(coefficients), 3
+@lru_cache(2)
+def _gains(size: int, cutoff: float, order: int) -> Floats:
+    return np.asarray(1 / (1 + (np.tan(np.pi * scipy.fft.rfftfreq(size)) / np.tan(np.pi * cutoff)) ** (2 * order)))
+
+
+def even_spline(values: Floats, step_s: float) -> UniformSpline:
+    """A cubic through even samples from time 0, level at its ends."""
+    coefficients = np.pad(scipy.ndimage.spline_filter1d(values.T), [(0, 0), (1, 1)], "reflect")
+    return UniformSpline(0.0, step_s, np.ascontiguousarray(coefficients).T)
+
+
+def spline_through(values: Floats, step_s: float) -> UniformSpline:
+    """As `even_spline`, but free at its ends, as scipy's `CubicSpline` is."""
+    rises = spline_slopes(np.arange(float(len(values))), values).T
+    columns, coefficients = values.T, np.empty((values.shape[1], len(values) + 2))
+    coefficients[:, 1:-2] = 2 * columns[:, :-1] - columns[:, 1:] + (2 * rises[:, :-1] + rises[:, 1:]) / 3
+    coefficients[:, -2] = 2 * columns[:, -1] - columns[:, -2] - (2 * rises[:, -1] + rises[:, -2]) / 3
+    coefficients[:, 0], coefficients[:, -1] = (
+        coefficients[:, 2] - 2 * rises[:, 0],
+        coefficients[:, -3] + 2 * rises[:, -1],
     )
+    return UniformSpline(0.0, step_s, coefficients.T)
 
 
 def spline_slopes(places: Floats, values: Floats, ends: tuple[Floats, Floats] | None = None) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from ..page.markup import Html, figure, joined, key, lead, table
 from ..page.plot import Axis, Plot
 from ..page.thinning import peaks_in_bins, rounded
 from ..tissue.settings import TissueSettings
-from ..tissue.shapes import Shaking
+
+if TYPE_CHECKING:  # it loads much of scipy, and every report imports this module
+    from ..tissue.shapes import Shaking
 
 _MOST_POINTS = 600
 
 
-def tissue_report(shaking: Shaking, settings: TissueSettings, share_kept: float) -> dict[str, Any]:
+def tissue_report(shaking: "Shaking", settings: TissueSettings, share_kept: float) -> dict[str, Any]:
     """The first drive is the source. With no second there is no result, and nothing to compare."""
     sizes_cm = dict(zip(("before", "after"), (100 * each for each in shaking.sizes_m), strict=False))
     times_s = shaking.times_s

@@ -1,13 +1,13 @@
 """A log made fit for filtering: evenly sampled, with its gaps marked and its clipped peaks rounded out."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Bools, Floats
 from ..motion.signals import even_spline, lowpass
+from ..motion.uniform import UniformSpline
 from .log import GRAVITY_M_S2, ImuLog
 
 ACC, GYRO = slice(0, 3), slice(3, 6)
@@ -24,7 +24,7 @@ class Trace:
     values: Floats  # (samples, 6): acceleration, then rotation rate, which is zero with no gyroscope
     present: Bools  # (samples,): False within a gap
     clipped: Floats  # (samples, 6): +1 or -1 where the true value lies beyond the sensor's range, else 0
-    _splines: dict[tuple[float, float], Any] = field(default_factory=dict, init=False, repr=False)
+    _splines: dict[tuple[float, float], UniformSpline] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def has_gyro(self) -> bool:
@@ -34,7 +34,7 @@ class Trace:
     def times_s(self) -> Floats:
         return np.arange(len(self.values)) / self.rate_hz
 
-    def smoothed(self, acc_hz: float, gyro_hz: float) -> "scipy.interpolate.BSpline":
+    def smoothed(self, acc_hz: float, gyro_hz: float) -> UniformSpline:
         """The values over the log's time, without what is faster than these frequencies."""
         if (spline := self._splines.get((acc_hz, gyro_hz))) is None:
             bands = ((ACC, acc_hz), (GYRO, gyro_hz))

@@ -50,22 +50,24 @@ def knee_heading(thigh: Floats, shin: Floats) -> tuple[float, float, float]:
     return float(_HEADINGS_RAD[np.argmin(residuals)]), float(residuals.min()), float(slip_residual)
 
 
+def out_of_plane(rotations: Floats, along: Floats) -> Floats:
+    """How far a direction in the forearm's frame leaves its best plane through the upper arm. Its length is the RMS."""
+    across = (rotations @ along)[:, :2] / np.sqrt(len(rotations))
+    normal = np.linalg.eigh(across.T @ across)[1][:, 0]
+    return np.asarray(across @ normal * np.sign(normal[0] or 1))
+
+
 def forearm_axis(rotations: Floats) -> tuple[Floats, float, float]:
     """The direction in the forearm's frame, nearest its bone, that sweeps a plane through the upper arm.
 
     Also the mean square by which it, and the bone itself, leave their best such planes.
     """
 
-    def out_of_plane(along: Floats) -> Floats:
-        across = (rotations @ along)[:, :2] / np.sqrt(len(rotations))
-        normal = np.linalg.eigh(across.T @ across)[1][:, 0]
-        return np.asarray(across @ normal * np.sign(normal[0] or 1))
-
     def residuals(tilts: Floats) -> Floats:
-        return np.r_[out_of_plane(normalised(np.r_[tilts, 1.0])), 0.03 * tilts]
+        return np.r_[out_of_plane(rotations, normalised(np.r_[tilts, 1.0])), 0.03 * tilts]
 
     along = normalised(np.r_[scipy.optimize.least_squares(residuals, np.zeros(2), method="lm").x, 1.0])
-    return along, float(np.sum(out_of_plane(along) ** 2)), float(np.sum(out_of_plane(Z) ** 2))
+    return along, float(np.sum(out_of_plane(rotations, along) ** 2)), float(np.sum(out_of_plane(rotations, Z) ** 2))
 
 
 def mueller_axis(rotations: Floats, rates: Floats) -> Floats:

@@ -49,9 +49,10 @@ def aligned_forearm(upper: Floats, forearm: Floats, windows: Windows, method: st
     """The forearm's (frames, 3, 3) frames, rotated so that its bone sweeps a plane about the elbow."""
     known, rotations = bending_windows(upper, forearm, windows), axes.relative(upper, forearm)
     if method == "hinge":
-        found, residuals, bone_residuals = map(
-            np.array, zip(*map(axes.forearm_axis, rotations[windows.samples(_SAMPLES)]), strict=True)
-        )
+        samples = rotations[windows.samples(_SAMPLES)]
+        if not any(np.linalg.norm(axes.out_of_plane(each, Z)) > _OUT_OF_PLANE_RAD[0] for each in samples[known]):
+            return forearm
+        found, residuals, bone_residuals = map(np.array, zip(*map(axes.forearm_axis, samples), strict=True))
         slips = shortest_arc(Z, found)
         trust = _trust(np.linalg.norm(slips, axis=1)[known], _ELBOW_TOLERANCE_RAD)
         trust *= _trust(np.sqrt(bone_residuals[known]), _OUT_OF_PLANE_RAD) * (

@@ -5,13 +5,13 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ...arrays import Floats
 from ...impact.findings import AROUND_PEAK_S, ImpactFinding
 from ...impact.restorer import Restorer
 from ...motion.keys import Timeline
 from ...motion.motion import Motion
+from ...motion.rotations import normalised
 from ...page.markup import counted
 from ...page.thinning import peaks_in_bins, rounded
 from ...sensors.sensor import PlacedSensor
@@ -101,8 +101,7 @@ def _summary(restored: Sequence[ImpactFinding]) -> dict[str, Any]:
 
 def _sensor(sensor: PlacedSensor, bone: str) -> dict[str, Any]:
     log, calibration = sensor.trace.log, asdict(sensor.calibration)
-    turn = Rotation.from_quat(calibration["mount"], scalar_first=True)
-    calibration["mount"] = turn.as_quat(canonical=True)[[3, 0, 1, 2]]
+    calibration["mount"] = normalised(calibration["mount"]) * (-1 if calibration["mount"][0] < 0 else 1)
     return {
         "name": sensor.name,
         "bone": bone,
