@@ -21,6 +21,7 @@ from .core.executor import SERIAL, Executor, all_cores
 from .core.formats.logs import read_log
 from .core.formats.toml_tables import check_keys
 from .core.formats.writing import check_writable, replacing
+from .core.heap import release_memory
 from .core.motion.parts import find_parts
 from .core.motion.units import measured_unit
 from .core.progress import finish
@@ -130,6 +131,10 @@ def save(
         check_writable(each, suffixes, filter(None, [result.take.path]))
     with ExitStack() as drafts:
         draft = drafts.enter_context(replacing(path))
+        if traces is not None:
+            write_traces(result.correction, drafts.enter_context(replacing(Path(traces))))
+        if config is not None:
+            drafts.enter_context(replacing(Path(config))).write_text(decisions_text(result.decisions()), "utf-8")
         if path.suffix.lower() == ".bvh" and not (result.take.holder or finishing or handing_over):
             report, warnings = result.report, export_bvh(result, draft, rate_hz)
         else:
@@ -138,6 +143,8 @@ def save(
                 from .scene.exchange.files import save_as
 
                 armature, report = baked(result)
+                del result  # Blender needs room to save a long take
+                release_memory()
                 report = finishing(armature, report) if finishing else report
                 warnings = save_as(
                     draft,
@@ -147,10 +154,6 @@ def save(
                     all_takes=all_takes,
                 )
         report = report | {"notes": report["notes"] + warnings}
-        if traces is not None:
-            write_traces(result.correction, drafts.enter_context(replacing(Path(traces))))
-        if config is not None:
-            drafts.enter_context(replacing(Path(config))).write_text(decisions_text(result.decisions()), "utf-8")
         draft_reports(drafts, report, pages)
     return report
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from .. import api
 from ..core.anatomy.tables import load_limits
 from ..core.config.reading import Config, SensorConfig, StepConfig, read_config
 from ..core.executor import all_cores
@@ -37,23 +38,10 @@ def run(options: Namespace) -> None:
     in_blender = (
         options.output.suffix.lower() != ".bvh" or options.body or with_tissue or options.all_takes or options.character
     )
-    executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
     if in_blender:
         check_blender()
-        executor = replace(executor, meanwhile=cache(_load_blender))
-    reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
-    logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
-    with executor.started([*reading, *logged.values()], holds_gil=True, is_busy=True) as waits:
-        from .. import api
-
-        import_module("..core.report.files", __package__)  # and so every method, while the files are read
-        choices: Any = {"unit": config.unit_m, "up": config.up, "take": options.take_name, "rig": options.rig}
-        take = waits[0]() if is_arrays else _held(options, config, choices)
-        logs = dict(zip(logged, waits[len(reading) :], strict=True))
-        config = replace(config, sensors=tuple(replace(entry, log=logs.get(entry)) for entry in config.sensors))
-        result = api.correct(take, config=config, executor=executor)
-    report = api.save(
-        result,
+    report = api.save(  # the result has no name here, so that a long one can be freed once it is baked
+        _corrected(options, config, in_blender=bool(in_blender)),
         options.output,
         rate_hz=options.export_rate,
         engine=options.engine,
@@ -65,6 +53,21 @@ def run(options: Namespace) -> None:
         handing_over=partial(onto_character, options) if options.character else None,
     )
     announce(report, outputs)
+
+
+def _corrected(options: Namespace, config: Config, *, in_blender: bool) -> api.Result:
+    executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
+    if in_blender:
+        executor = replace(executor, meanwhile=cache(_load_blender))
+    reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
+    logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
+    with executor.started([*reading, *logged.values()], holds_gil=True, is_busy=True) as waits:
+        import_module("..core.report.files", __package__)  # and so every method, while the files are read
+        choices: Any = {"unit": config.unit_m, "up": config.up, "take": options.take_name, "rig": options.rig}
+        take = waits[0]() if is_arrays else _held(options, config, choices)
+        logs = dict(zip(logged, waits[len(reading) :], strict=True))
+        config = replace(config, sensors=tuple(replace(entry, log=logs.get(entry)) for entry in config.sensors))
+        return api.correct(take, config=config, executor=executor)
 
 
 def _load_blender() -> None:
@@ -83,8 +86,6 @@ def _finished(options: Namespace, with_tissue: bool, armature: Any, report: Repo
 
 def _held(options: Namespace, config: Config, choices: dict[str, Any]) -> Take:
     """A take that only Blender reads."""
-    from .. import api
-
     if not (options.all_takes or options.all_rigs or (options.baked_copy and not options.character)):
         return api.load(options.take, parts=config.parts, **choices)
     with blender():

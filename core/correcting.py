@@ -11,7 +11,7 @@ from .anatomy.joints import JOINTS
 from .anatomy.tables import load_limits
 from .config.reading import Config, SensorConfig
 from .errors import TrueTakeError
-from .executor import SERIAL, Executor
+from .executor import SERIAL, VERY_LONG_FRAMES, Executor
 from .heap import release_memory
 from .keys.keying import Keying
 from .motion.motion import Motion
@@ -25,7 +25,6 @@ from .step import Report
 from .steps import STEPS, Settings
 from .take import Take
 
-_LONG_FRAMES = 100_000
 _REFERENCE_POSE = "The first frame is a reference pose: it is kept as it is, and times count from the next."
 
 
@@ -51,9 +50,14 @@ class Result:
         report = report_of(self.correction, self.take.name, str(self.take.unit), self.take.timeline)
         return report | {"notes": report["notes"] + [_REFERENCE_POSE] * (self.take.reference_pose is not None)}
 
+    @property
+    def is_very_long(self) -> bool:
+        """Whether its memory counts for more than its time."""
+        return len(self.motion.quats) > VERY_LONG_FRAMES
+
     def save_memory(self) -> None:
         """Frees what a very long take can work out again, to make room for Blender's keys."""
-        if len(self.motion.quats) > _LONG_FRAMES:
+        if self.is_very_long:
             done = self.correction.details("impacts")
             for each in (self.take.motion, self.motion, *(e.trace for e in (done.restorer.sensors if done else ()))):
                 each.forget_splines()

@@ -22,6 +22,7 @@ from .progress import Progress, Work
 
 _Result = TypeVar("_Result")
 _MOST_WORKERS, _MOST_FILES, _SHORT_FRAMES = 8, 32, 3000
+VERY_LONG_FRAMES = 100_000
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,11 @@ class Executor:
         return results
 
     def for_frames(self, count: int) -> "Executor":
-        """For a few passes over a take. A short one is done before workers would have started."""
-        return self if count > _SHORT_FRAMES else SERIAL
+        """For a few passes over a take. A short one is done before workers would have started.
+
+        A very long one's arrays keep threads busy, and forks would each need their own copy of what they work out.
+        """
+        return SERIAL if count <= _SHORT_FRAMES else replace(self, may_fork=self.may_fork and count <= VERY_LONG_FRAMES)
 
     @contextmanager
     def started(

@@ -1,11 +1,12 @@
 """Tells the C library how to keep the memory of arrays. Only glibc, on Linux, listens."""
 
 import ctypes
+import gc
 import sys
 from typing import Any
 
 _MB = 2**20
-_LARGE_HEAP_KB = 1_000_000
+_LARGE_HEAP_KB = 1_200_000
 # M_TRIM_THRESHOLD, M_TOP_PAD, M_MMAP_THRESHOLD and M_ARENA_MAX
 _REUSING = {-1: 256 * _MB, -2: 16 * _MB, -3: 32 * _MB, -8: 1}
 
@@ -22,6 +23,7 @@ def release_memory() -> None:
         import resource
 
         if resource.getrusage(resource.RUSAGE_SELF).ru_maxrss > _LARGE_HEAP_KB:
+            gc.collect()
             library.malloc_trim(0)
 
 

@@ -4,11 +4,14 @@ Each key keeps its sample's value and slope, so a cubic depends on its two ends 
 is added at its worst sample, as Ramer, Douglas and Peucker do with straight lines.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+
+_AT_ONCE = 20_000  # samples, about as many as stay in the processor's cache
 
 
 class Samples(NamedTuple):
@@ -26,10 +29,21 @@ def chosen_keys(samples: Samples, required: Bools, sharpness_frames2: float = 0.
 
     With `sharpness_frames2`, the errors' second derivative times it must be within the tolerances too.
     """
-    frames, steps, is_key = samples.frames, np.diff(samples.frames), required.copy()
-    values, slopes = (np.ascontiguousarray((each / samples.tolerances).T) for each in (samples.values, samples.slopes))
+    frames, is_key = samples.frames, required.copy()
     is_key[[0, -1]] = True
-    firsts, lasts = (keys := np.flatnonzero(is_key))[:-1], keys[1:]
+    keys = np.flatnonzero(is_key)
+    cuts = np.unique(np.r_[np.searchsorted(keys, np.arange(0, len(frames), _AT_ONCE)), len(keys) - 1])
+    for first, last in pairwise(cuts.tolist()):
+        is_key[_splits(samples, keys[first : last + 1], sharpness_frames2)] = True
+    return is_key
+
+
+def _splits(samples: Samples, keys: Ints, sharpness_frames2: float) -> Ints:
+    """The samples that must become keys between these."""
+    own, found = slice(keys[0], keys[-1] + 1), [keys]
+    frames, firsts, lasts = samples.frames[own], keys[:-1] - keys[0], keys[1:] - keys[0]
+    values, slopes = (np.ascontiguousarray((e[own] / samples.tolerances).T) for e in (samples.values, samples.slopes))
+    steps, strictness = np.diff(frames), None if samples.strictness is None else samples.strictness[own] ** 2
     while (is_open := lasts - firsts > 1).any():
         firsts, lasts = firsts[is_open], lasts[is_open]
         counts = lasts - firsts - 1
@@ -38,7 +52,7 @@ def chosen_keys(samples: Samples, required: Bools, sharpness_frames2: float = 0.
         errors = _cubics(frames, values, slopes, firsts, lasts, rows)
         errors -= values.take(rows, axis=1)
         sizes = np.einsum("cn,cn->n", errors, errors)
-        sizes *= 1.0 if samples.strictness is None else samples.strictness[rows] ** 2
+        sizes *= 1.0 if strictness is None else strictness[rows]
         largest = np.maximum.reduceat(sizes, starts)
         strays = largest > 1
         if sharpness_frames2:
@@ -46,9 +60,9 @@ def chosen_keys(samples: Samples, required: Bools, sharpness_frames2: float = 0.
             strays |= np.maximum.reduceat(np.einsum("cn,cn->n", bends, bends), starts) * sharpness_frames2**2 > 1
         peaks = np.flatnonzero(sizes == np.repeat(largest, counts))
         splits = rows[peaks[np.searchsorted(peaks, starts[strays])]]
-        is_key[splits] = True
+        found.append(keys[0] + splits)
         firsts, lasts = (np.column_stack(pair).ravel() for pair in ((firsts[strays], splits), (splits, lasts[strays])))
-    return is_key
+    return np.concatenate(found)
 
 
 def _cubics(frames: Floats, values: Floats, slopes: Floats, firsts: Ints, lasts: Ints, rows: Ints) -> Floats:

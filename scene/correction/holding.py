@@ -9,6 +9,7 @@ import bpy
 
 from ...core.config.reading import SensorConfig
 from ...core.correcting import Result, sensors_of
+from ...core.executor import SERIAL
 from ...core.motion.parts import find_joint
 from ...core.progress import finish
 from ...core.sensors.log import ImuLog
@@ -20,7 +21,7 @@ from ..exchange.importing import add_take
 from ..stored.configuring import store_config, store_parts
 from ..stored.sensors import on_its_skin, read_sensor
 from ..take import versions
-from ..take.reading import RigTake, open_take
+from ..take.reading import RigTake, imported, open_take
 from ..take.results import play
 from .baked_copy import add_baked_copy
 from .jobs import bake, measurements, show_take
@@ -77,11 +78,15 @@ def sensors_on(
 
 def baked(result: Result) -> tuple[bpy.types.Object, Report]:
     """The rig, playing the result and set up as in the sidebar, and the report. A take of arrays gets a new file."""
-    result.save_memory()
     executor = result.correction.job.executor.for_frames(len(result.motion.quats))
+    if result.is_very_long:  # measured first, as both at once would need the memory of both
+        result.save_memory()
+        measurements(result)
+        executor = SERIAL
+    result.save_memory()
     with executor.started([partial(measurements, result)], holds_gil=executor.may_fork) as (measured,):
         take = _set_up(result)
-        result.save_memory()
+        imported.forget()  # it serves a rig that is corrected later
         return take.armature, finish(bake(take, result, bpy.context.scene, measured))[1]
 
 

@@ -23,7 +23,7 @@ def test_sampled_curves_and_forgotten_splines_give_the_same_source_result_and_re
     plays = []
     for most in (10**9, 0):
         monkeypatch.setattr(building, "_MOST_KEYED_POSES", most)
-        monkeypatch.setattr(correcting, "_LONG_FRAMES", most)
+        monkeypatch.setattr(correcting, "VERY_LONG_FRAMES", most)
         armature = runner(scene, steps=("hinges", "impacts"))
         source = assigned_clip(armature)
         assert any(each.sampled_points for each in source.curves) == (not most)
