@@ -43,11 +43,8 @@ class Executor:
         return results
 
     def for_frames(self, count: int) -> "Executor":
-        """For a few passes over a take. A short one is done before workers would have started.
-
-        A very long one's arrays keep threads busy, and forks would each need their own copy of what they work out.
-        """
-        return SERIAL if count <= _SHORT_FRAMES else replace(self, may_fork=self.may_fork and count <= VERY_LONG_FRAMES)
+        """For a few passes over a take. A short one is done before workers start. A very long one needs the room."""
+        return self if _SHORT_FRAMES < count <= VERY_LONG_FRAMES else SERIAL
 
     @contextmanager
     def started(

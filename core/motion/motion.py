@@ -45,11 +45,10 @@ class Motion:
     _splines: dict[int, list[_Curve]] = field(default_factory=dict, init=False, repr=False)
     _world: dict[int, Track] | None = field(default=None, init=False, repr=False)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Pickling lays the arrays out frame by frame, which would slow all that follows."""
-        vars(self).update(state)
-        for name in ("quats", "offsets_m"):
-            vars(self)[name] = np.ascontiguousarray(state[name].transpose(1, 2, 0)).transpose(2, 0, 1)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickling would lay the arrays out frame by frame, which slows all that follows."""
+        by_channel = [np.ascontiguousarray(each.transpose(1, 2, 0)) for each in (self.quats, self.offsets_m)]
+        return _unpickled, (self.skeleton, self.rate_hz, *by_channel, self.patches)
 
     @property
     def times_s(self) -> Floats:
@@ -142,6 +141,12 @@ class Motion:
                 }
                 for joint, after in moved(before, dofs, amounts).items():
                     tracks[joint].rotations[inside], tracks[joint].positions_m[inside] = after
+
+
+def _unpickled(
+    skeleton: Skeleton, rate_hz: float, quats: Floats, offsets_m: Floats, patches: tuple[Patch, ...]
+) -> Motion:
+    return Motion(skeleton, rate_hz, quats.transpose(2, 0, 1), offsets_m.transpose(2, 0, 1), patches)
 
 
 def _batches(pieces: list[tuple[Patch, Ints]]) -> Iterator[list[tuple[Patch, Ints]]]:

@@ -86,13 +86,13 @@ def to_rotvecs(quats: Floats) -> Floats:
 
 def from_eulers(angles_rad: Floats, axes: str) -> Floats:
     """The quaternion product, left to right, of rotations about `axes`, such as "ZXY" (an intrinsic order)."""
-    quats = np.broadcast_to(IDENTITY, (*angles_rad.shape[:-1], 4))
+    parts = [np.full(angles_rad.shape[:-1], each) for each in IDENTITY]
     for column, axis in enumerate(axes):
-        turn = np.zeros(quats.shape)
-        turn[..., 0] = np.cos(angles_rad[..., column] / 2)
-        turn[..., 1 + "XYZ".index(axis)] = np.sin(angles_rad[..., column] / 2)
-        quats = multiply(quats, turn) if column else turn
-    return quats
+        cosine, sine = np.cos(angles_rad[..., column] / 2), np.sin(angles_rad[..., column] / 2)
+        i, j, k = (1 + ("XYZ".index(axis) + step) % 3 for step in range(3))
+        for a, b in ((0, i), (k, j)):  # a rotation about one axis mixes the four parts in two pairs
+            parts[a], parts[b] = parts[a] * cosine - parts[b] * sine, parts[b] * cosine + parts[a] * sine
+    return np.moveaxis(np.array(parts), 0, -1)
 
 
 def to_matrices(quats: Floats) -> Floats:

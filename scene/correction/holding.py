@@ -9,7 +9,6 @@ import bpy
 
 from ...core.config.reading import SensorConfig
 from ...core.correcting import Result, sensors_of
-from ...core.executor import SERIAL
 from ...core.motion.parts import find_joint
 from ...core.progress import finish
 from ...core.sensors.log import ImuLog
@@ -82,7 +81,6 @@ def baked(result: Result) -> tuple[bpy.types.Object, Report]:
     if result.is_very_long:  # measured first, as both at once would need the memory of both
         result.save_memory()
         measurements(result)
-        executor = SERIAL
     result.save_memory()
     with executor.started([partial(measurements, result)], holds_gil=executor.may_fork) as (measured,):
         take = _set_up(result)
