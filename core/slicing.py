@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from .progress import Blocking, Detached, Progress, Work
 
 _Result = TypeVar("_Result")
+_REDRAW_S = 0.15  # a window handles all the timer events that are waiting before it draws
 
 
 class Slicer(Generic[_Result]):
@@ -14,7 +15,7 @@ class Slicer(Generic[_Result]):
 
     def __init__(self, work: Work[_Result]) -> None:
         self.progress = Progress(0.0, "Starting")
-        self.is_stopping = False
+        self.is_stopping, self._left_s = False, 0.0
         self._work, self._thread = work, futures.ThreadPoolExecutor(1)
         self._running: futures.Future[None] | None = None
 
@@ -26,6 +27,8 @@ class Slicer(Generic[_Result]):
     def advance(self, slice_s: float) -> None:
         """Works for about this long. It raises what the work raises, and StopIteration with its result."""
         until_s = time.monotonic() + slice_s
+        if isinstance(self.progress, Blocking) and time.monotonic() < self._left_s + _REDRAW_S:
+            return
         while not self.is_stopping:
             if self._running is None and isinstance(self.progress, Detached):
                 self._running = self._thread.submit(self._run_detached)
@@ -35,6 +38,7 @@ class Slicer(Generic[_Result]):
                 running, self._running = self._running, None
                 running.result()
             if time.monotonic() >= until_s or isinstance(self.progress, Blocking):
+                self._left_s = time.monotonic()
                 return
 
     def close(self) -> None:

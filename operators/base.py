@@ -208,7 +208,7 @@ def _show_progress(context: bpy.types.Context, share: float, doing: str, *, can_
     progress = context.window_manager.truetake_progress
     if doing and doing == progress.doing and abs(share - progress.share) < 0.01:
         return
-    progress.share, progress.doing = share, doing
+    progress.share, progress.doing, progress.can_stop = share, doing, can_stop
     if context.workspace:  # the sidebar may be shut, as when a file was dropped
         how_far = f" ({share:.0%}). Esc stops it." if can_stop else ", which cannot be stopped."
         context.workspace.status_text_set(f"TrueTake: {doing}{how_far}" if doing else None)

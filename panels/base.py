@@ -83,5 +83,5 @@ def progress_instead(layout: bpy.types.UILayout, context: bpy.types.Context) -> 
     """Draws the progress bar while a job runs, and says whether it did."""
     progress = context.window_manager.truetake_progress
     if progress.doing:
-        layout.progress(factor=progress.share, text=f"{progress.doing} (Esc stops)")
+        layout.progress(factor=progress.share, text=progress.doing + " (Esc stops)" * progress.can_stop)
     return bool(progress.doing)

@@ -142,7 +142,7 @@ class TrueTakeRig(bpy.types.PropertyGroup):
     pass
 
 
-@with_properties(share=FloatProperty(), doing=StringProperty())
+@with_properties(share=FloatProperty(), doing=StringProperty(), can_stop=bpy.props.BoolProperty(default=True))
 class TrueTakeProgress(bpy.types.PropertyGroup):
     pass
 

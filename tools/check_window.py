@@ -15,6 +15,7 @@ from typing import Any
 import bpy
 
 panels = import_module("bl_ext.user_default.truetake.panels")
+background = import_module("bl_ext.user_default.truetake.scene.exchange.background")
 MODEL = Path(__file__).resolve().parents[1] / "tests" / "core" / "opensim" / "contraption.osim"
 PANELS = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("TRUETAKE_PT_")]
 window = bpy.context.window_manager.windows[0]
@@ -53,6 +54,21 @@ def press(button: str, *, escapes: bool = False, **given: Any) -> Iterator[None]
     yield from redraw()
 
 
+def exports(folder: Path) -> Iterator[None]:
+    """One that a second Blender makes must be the one that this Blender makes, and a stopped one must leave nothing."""
+    given, here = (window.view_layer.objects.active, window.scene), folder / "here.gltf"
+    vars(background)["_LONG_S"] = 0.0
+    with bpy.context.temp_override(window=window):
+        background.export_take(*given, here, 120)
+        work = background.exporting_stoppably(*given, folder / "stopped.gltf", 120)
+        assert next(work).doing == "Exporting"
+        work.close()
+        work = background.exporting_stoppably(*given, there := folder / "there.gltf", 120)
+        assert {each.doing for each in work} == {"Exporting"}
+    assert there.read_bytes() == here.read_bytes() and not list(folder.glob("stopped*"))
+    yield
+
+
 def first_minutes(folder: Path) -> Iterator[None]:
     panels.unregister()
     for panel in PANELS:
@@ -78,6 +94,7 @@ def first_minutes(folder: Path) -> Iterator[None]:
     assert (view.view_location - rig.matrix_world @ rig.pose.bones["Hips"].head).length < 0.5, "it must be framed"
     for button in ("check", "correct"):
         yield from press(button)
+    yield from exports(folder)
     bpy.context.window_manager.truetake_trial.model = str(MODEL)
     yield from press("build_opensim")
     assert area.spaces.active.shading.color_type == "VERTEX"

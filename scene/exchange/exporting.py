@@ -85,6 +85,12 @@ def exporting(
     )
 
 
+def exported_poses(armature: bpy.types.Object, scene: bpy.types.Scene, rate_hz: float | None) -> int:
+    """The frames that an export would have, times the rig's bones."""
+    playing = _playing(armature, scene)
+    return _resampled(playing, rate_hz or _full_rate_hz(playing)).count * len(armature.data.bones)
+
+
 def clip_name(clip: Clip) -> str:
     """A result goes out under the name of the take that it came from."""
     action = clip.action
@@ -131,6 +137,7 @@ def _export_gltf(
                 filepath=str(binary),
                 export_format="GLB",
                 use_selection=True,
+                use_active_scene=True,  # or what is selected in other scenes goes along
                 export_animation_mode="SCENE",  # what plays; the other modes mix in the rig's other actions
                 export_anim_scene_split_object=False,
                 export_frame_range=True,

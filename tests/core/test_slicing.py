@@ -65,7 +65,8 @@ def test_a_slice_returns_while_the_thread_works_and_closing_leaves_none():
     assert (ended, threading.active_count()) == ([True], before)
 
 
-def test_the_window_gets_its_turn_before_what_cannot_be_stopped():
+def test_the_window_gets_its_turn_before_what_cannot_be_stopped(monkeypatch):
+    monkeypatch.setattr("truetake.core.slicing._REDRAW_S", 600)
     began = []
 
     def work():
@@ -73,5 +74,6 @@ def test_the_window_gets_its_turn_before_what_cannot_be_stopped():
         began.append(True)
 
     with closing(Slicer(stage(work(), 0.5, 1.0))) as slicer:
+        slicer.advance(60)
         slicer.advance(60)
         assert (slicer.progress, began) == ((0.5, "Exporting"), [])

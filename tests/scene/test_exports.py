@@ -104,3 +104,15 @@ def test_khronos_finds_no_error(scene, tmp_path):
     )
     report = json.loads(done.stdout)
     assert (report["issues"]["numErrors"], report["info"]["animationCount"]) == (0, 2), report["issues"]
+
+
+@pytest.mark.parametrize("suffix", [".fbx", ".glb", ".gltf"])
+def test_what_is_selected_in_another_scene_stays_out(scene, tmp_path, suffix):
+    other, stranger = bpy.data.scenes.new("Other"), bpy.data.objects.new("Stranger", None)
+    other.collection.objects.link(stranger)
+    other.view_layers[0].update()
+    stranger.select_set(True, view_layer=other.view_layers[0])
+    export_take(runner(scene, ()), scene, path := tmp_path / f"out{suffix}", 10)
+    assert b"Hips" in path.read_bytes()
+    assert b"Stranger" not in path.read_bytes()
+    assert b"Other" not in path.read_bytes()

@@ -1,0 +1,105 @@
+"""Runs a long export in a second Blender, on a copy of the scene, so that it can be stopped."""
+
+import json
+import os
+import subprocess
+import time
+from collections.abc import Sequence
+from math import exp
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import bpy
+
+from ...core.errors import TrueTakeError
+from ...core.progress import Progress, Work
+from .exporting import export_take, exported_poses, exporting
+
+_ORDER = "TRUETAKE_EXPORT_ORDER"
+_POSES_A_SECOND, _LONG_S, _POLL_S = 50_000, 1.0, 0.02
+
+
+def exporting_stoppably(
+    armature: bpy.types.Object,
+    scene: bpy.types.Scene,
+    path: Path,
+    rate_hz: float | None = None,
+    *,
+    engine: str | None = None,
+    others: Sequence[bpy.types.Action] = (),
+) -> Work[list[str]]:
+    """As `exporting`. If the second Blender fails for a reason of its own, this one does the export."""
+    if path.suffix.lower() in (".fbx", ".glb", ".gltf") and _plays_the_same_in_a_copy(scene):
+        expected_s = exported_poses(armature, scene, rate_hz) * (1 + len(others)) / _POSES_A_SECOND
+        names = [each.name for each in others]
+        order = {"rig": armature.name, "path": str(path), "rate_hz": rate_hz, "engine": engine, "others": names}
+        if expected_s > _LONG_S and (answer := (yield from _answer_to(order, {scene, *others}, expected_s))):
+            if "refusal" in answer:
+                raise TrueTakeError(answer["refusal"])
+            return list(answer["warnings"])
+    return (yield from exporting(armature, scene, path, rate_hz, engine=engine, others=others))
+
+
+def serve() -> None:
+    """In the second Blender, which has opened the copy."""
+    order_path = Path(os.environ[_ORDER])
+    order = json.loads(order_path.read_text(encoding="utf-8"))
+    scene, others = bpy.context.scene, [bpy.data.actions[name] for name in order["others"]]
+    if len(bpy.data.scenes) > 1:  # it needs another scene, and that one may have opened
+        return
+    given = (scene.objects[order["rig"]], scene, Path(order["path"]), order["rate_hz"])
+    try:
+        answer: object = {"warnings": export_take(*given, engine=order["engine"], others=others)}
+    except TrueTakeError as error:
+        answer = {"refusal": str(error)}
+    order_path.with_suffix(".answer").write_text(json.dumps(answer), encoding="utf-8")
+
+
+def _plays_the_same_in_a_copy(scene: bpy.types.Scene) -> bool:
+    """A saved file lacks unsaved images and simulations, and what scripts do for drivers or on each frame."""
+    owners = (*bpy.data.objects, *bpy.data.armatures, *bpy.data.shape_keys)
+    drivers = (each.driver for owner in owners if owner.animation_data for each in owner.animation_data.drivers)
+    return not (
+        bpy.app.background
+        or len(scene.view_layers) > 1
+        or scene.rigidbody_world
+        or any(each.is_dirty for each in bpy.data.images)
+        or any(each.type == "SCRIPTED" and not each.is_simple_expression for each in drivers)
+        or bpy.app.handlers.frame_change_pre
+        or bpy.app.handlers.frame_change_post
+    )
+
+
+def _answer_to(order: dict[str, Any], wanted: set[bpy.types.ID], expected_s: float) -> Work[dict[str, Any] | None]:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        copy, order_path, start_s = Path(folder, "copy.blend"), Path(folder, "export.order"), time.monotonic()
+        try:
+            bpy.data.libraries.write(str(copy), wanted, path_remap="ABSOLUTE")
+            order_path.write_text(json.dumps(order), encoding="utf-8")
+            process = _started(copy, order_path)
+        except (RuntimeError, OSError):
+            return None
+        try:
+            while process.poll() is None:
+                yield Progress(1 - exp((start_s - time.monotonic()) / expected_s), "Exporting")
+                time.sleep(_POLL_S)
+        finally:
+            process.kill()
+            process.wait()
+            if (path := Path(order["path"])).suffix.lower() == ".gltf":  # that is made from a binary one beside it
+                path.with_suffix(".glb").unlink(missing_ok=True)
+        answer = order_path.with_suffix(".answer")
+        return dict(json.loads(answer.read_text(encoding="utf-8"))) if answer.is_file() else None
+
+
+def _started(copy: Path, order_path: Path) -> subprocess.Popen[bytes]:
+    package = __name__.rsplit(".", 3)[0]
+    command = [bpy.app.binary_path, "--background", "--disable-autoexec", "--addons", package, str(copy)]
+    return subprocess.Popen(
+        [*command, "--python-expr", f"import importlib; importlib.import_module({__name__!r}).serve()"],
+        env=os.environ | {_ORDER: str(order_path)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
