@@ -130,11 +130,11 @@ def save(
     for each, suffixes in [(path, (".blend", *EXPORT_SUFFIXES)), *((page, REPORT_SUFFIXES) for page in pages)]:
         check_writable(each, suffixes, filter(None, [result.take.path]))
     with ExitStack() as drafts:
-        draft = drafts.enter_context(replacing(path))
         if traces is not None:
             write_traces(result.correction, drafts.enter_context(replacing(Path(traces))))
         if config is not None:
             drafts.enter_context(replacing(Path(config))).write_text(decisions_text(result.decisions()), "utf-8")
+        draft = drafts.enter_context(replacing(path))  # last, so that an error in writing it is put down to it
         if path.suffix.lower() == ".bvh" and not (result.take.holder or finishing or handing_over):
             report, warnings = result.report, export_bvh(result, draft, rate_hz)
         else:

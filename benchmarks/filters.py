@@ -8,7 +8,7 @@ from timeit import repeat
 import numpy as np
 from scipy import interpolate, signal
 
-from truetake.core.motion.signals import even_spline, lowpass, spline_slopes
+from truetake.core.motion.signals import even_spline, lowpass, spline_slopes, spline_through
 
 
 def compare(label: str, own: Callable[[], object], theirs: Callable[[], object]) -> None:
@@ -30,6 +30,8 @@ if __name__ == "__main__":
         lambda: spline_slopes(times_s, values),
         lambda: interpolate.CubicSpline(times_s, values)(times_s, 1),
     )
+    own, theirs, at_s = spline_through(values, 1 / 400), interpolate.CubicSpline(times_s, values), times_s[::4] + 1e-3
+    compare("Evaluating a spline", lambda: own(at_s), lambda: theirs(at_s))
     loading = (
         "import time, scipy.interpolate, scipy.ndimage; s = time.time(); import scipy.signal; print(time.time() - s)"
     )

@@ -14,6 +14,7 @@ from truetake.core.progress import finish
 from truetake.panels.plots import chart_of
 from truetake.scene.correction import jobs
 from truetake.scene.datablocks.memory import forget_all
+from truetake.scene.review import warming
 from truetake.scene.review.playback import Playback
 
 
@@ -42,6 +43,10 @@ def measure(duration_s: float) -> None:
     some = stored.impacts[len(stored.impacts) // 2 - 7 :][:14]
     forget_all()
     show("the first decision after opening", lambda impact: setattr(impact, "weight", 2), some[:1])
+    forget_all()
+    while warming.advance():
+        pass
+    show("the same, once it has got ready", lambda impact: setattr(impact, "weight", 2), some[1:2])
     stored.review.plot, joints = "SENSOR", list(Playback(armature, scene).outline.parts.values())
 
     def overlays(frame: int) -> None:

@@ -137,6 +137,15 @@ def attempt(job: Job, sensors: Callable[[], Sequence[Sensor]] | None = None) -> 
 
     `sensors` waits for the job's sensors where their logs are still being read. It is called as late as can be.
     """
+    try:
+        correction = yield from _attempt(job, sensors)
+    finally:  # the take and the result are the caller's, to change as they like
+        job.motion.forget_world()
+    correction.motion.forget_world()
+    return correction
+
+
+def _attempt(job: Job, sensors: Callable[[], Sequence[Sensor]] | None) -> Work[Correction]:
     state, treatments, found = _State(job, job.analysis()), {}, {}
     is_loop, steps = state.take.is_loop, job.chosen
     for done, step in enumerate(steps):
@@ -183,6 +192,9 @@ class _State:
     job: Job
     take: Analysis
     diagnoses: dict[str, Diagnosis] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.take.motion.keep_world()
 
     def after(self, step: Step, motion: Motion, *, was_noisy: bool = False) -> "_State":
         take = self.take.after(motion, is_realigned=step.realigns, was_noisy=was_noisy)

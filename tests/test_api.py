@@ -83,3 +83,24 @@ def test_two_takes_that_came_through_blender_are_each_saved_with_their_own_rig(e
     for result in results:
         api.save(result, tmp_path / "again.blend")
         assert np.allclose(api.load(tmp_path / "again.blend").motion.skeleton.heads_m, result.motion.skeleton.heads_m)
+
+
+def test_a_take_may_be_edited_between_calls(files):
+    fresh, used = api.load(files / "take.bvh"), api.load(files / "take.bvh")
+    api.check(used), api.correct(used, steps=["hinges"])
+    for take in (fresh, used):
+        take.motion.offsets_m[:, take.parts["pelvis"], 0] += 0.15 * take.motion.times_s
+    wanted, got = (api.correct(each, steps=["feet"]).motion for each in (fresh, used))
+    np.testing.assert_array_equal(got.offsets_m, wanted.offsets_m)
+    assert got.world_at_frames([1])[1].positions_m.flags.writeable
+
+
+def test_the_file_that_cannot_be_written_is_the_one_that_is_named(files, tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    result = api.correct(api.load(files / "take.bvh"), steps=["hinges"])
+    monkeypatch.setattr(np, "savetxt", fail)
+    with pytest.raises(api.TrueTakeError, match=r"out\.bvh cannot be written"):
+        api.save(result, tmp_path / "out.bvh", config=tmp_path / "c.toml")
+    assert not list(tmp_path.iterdir())

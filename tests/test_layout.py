@@ -99,6 +99,12 @@ def test_a_bvh_is_read_before_scipy_has_loaded(files, tmp_path):
     assert not {"scipy.interpolate", "scipy.linalg", "scipy.special"} & set(modules_after(reading, tmp_path))
 
 
+def test_a_correction_by_sensors_does_without_the_slowest_parts_of_scipy(files, tmp_path):
+    given = f"api.load({str(files / 'take.bvh')!r}), {{'pelvis': {str(files / 'pelvis.csv')!r}}}, steps=['impacts']"
+    correcting = f"from truetake import api; api.correct({given}).report"
+    assert not {"scipy.interpolate", "scipy.optimize", "scipy.signal"} & set(modules_after(correcting, tmp_path))
+
+
 def test_manifest_and_wheel_describe_this_source():
     manifest, project = (
         tomllib.loads((ROOT / name).read_text("utf-8")) for name in ("blender_manifest.toml", "pyproject.toml")

@@ -42,9 +42,6 @@ class Analysis:
     was_noisy: bool = False  # an earlier step found it to jitter, so it is a rough capture whose feet are no surer
     missing: Bools | None = None  # (frames, joints): where the take had no values, until a step has changed it
 
-    def __post_init__(self) -> None:
-        self.motion.keep_world()
-
     @cached_property
     def rest_anatomy(self) -> Anatomy:
         """The segments' anatomical frames as the rig's shape alone suggests them."""

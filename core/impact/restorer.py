@@ -91,11 +91,13 @@ class Restorer:
         findings += self.inference.findings(impacts, result) if self.inference else []
         return result, sorted(findings, key=lambda each: each.impact.time_s)
 
-    def revise(self, edits: Sequence[ImpactEdit], start_s: float, end_s: float) -> Revision:
-        """The stretch that must change after a decision on the impact between these times, solved again.
+    @property
+    def can_revise(self) -> bool:
+        """Whether its impacts are all measured or all inferred, as `revise` needs them to be."""
+        return bool(self.sensors) != (self.inference is not None)
 
-        It is for impacts that are all measured, or all inferred.
-        """
+    def revise(self, edits: Sequence[ImpactEdit], start_s: float, end_s: float) -> Revision:
+        """The stretch that must change after a decision on the impact between these times, solved again."""
         impacts = self.impacts(edits)
         if self._method is None:
             return self._revise_inferred(impacts, inferred_extent(start_s, end_s))

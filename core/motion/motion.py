@@ -110,9 +110,15 @@ class Motion:
         return {joint: world[joint] for joint in wanted}
 
     def keep_world(self) -> None:
-        """Lets `world_at_frames` keep what it works out, unless the take is long. No sample may change from now on."""
+        """Lets `world_at_frames` keep what it works out, unless the take is long. No sample may change meanwhile."""
         if self._world is None and self.quats[..., 0].size <= _MOST_KEPT_POSES:
             vars(self)["_world"] = {}
+
+    def forget_world(self) -> None:
+        """Ends `keep_world`."""
+        if self._world is not None:
+            self._world.clear()
+            vars(self)["_world"] = None
 
     def forget_splines(self) -> None:
         """Frees their memory. They are made again when they are needed."""

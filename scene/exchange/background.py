@@ -5,6 +5,7 @@ import os
 import subprocess
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from math import exp
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,14 +30,12 @@ def exporting_stoppably(
     engine: str | None = None,
     others: Sequence[bpy.types.Action] = (),
 ) -> Work[list[str]]:
-    """As `exporting`. If the second Blender fails for a reason of its own, this one does the export."""
+    """As `exporting`. If the second Blender fails, this one does the export."""
     if path.suffix.lower() in (".fbx", ".glb", ".gltf") and _plays_the_same_in_a_copy(scene):
         expected_s = exported_poses(armature, scene, rate_hz) * (1 + len(others)) / _POSES_A_SECOND
         names = [each.name for each in others]
         order = {"rig": armature.name, "path": str(path), "rate_hz": rate_hz, "engine": engine, "others": names}
         if expected_s > _LONG_S and (answer := (yield from _answer_to(order, {scene, *others}, expected_s))):
-            if "refusal" in answer:
-                raise TrueTakeError(answer["refusal"])
             return list(answer["warnings"])
     return (yield from exporting(armature, scene, path, rate_hz, engine=engine, others=others))
 
@@ -49,11 +48,9 @@ def serve() -> None:
     if len(bpy.data.scenes) > 1:  # it needs another scene, and that one may have opened
         return
     given = (scene.objects[order["rig"]], scene, Path(order["path"]), order["rate_hz"])
-    try:
-        answer: object = {"warnings": export_take(*given, engine=order["engine"], others=others)}
-    except TrueTakeError as error:
-        answer = {"refusal": str(error)}
-    order_path.with_suffix(".answer").write_text(json.dumps(answer), encoding="utf-8")
+    with suppress(TrueTakeError):  # the first Blender then tries, and says why if it must refuse too
+        answer = {"warnings": export_take(*given, engine=order["engine"], others=others)}
+        order_path.with_suffix(".answer").write_text(json.dumps(answer), encoding="utf-8")
 
 
 def _plays_the_same_in_a_copy(scene: bpy.types.Scene) -> bool:

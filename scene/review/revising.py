@@ -102,7 +102,7 @@ def _revise(
 
     for start_s, end_s in spans_s:
         # A hit that was added by hand may have moved other bones where it lay before.
-        if done.restorer.inference and (done.restorer.sensors or not was_found):
+        if not (done.restorer.can_revise and (done.restorer.sensors or was_found)):
             _bake_afresh(armature, clip, _afresh(armature, result))
             break
         revision = done.restorer.revise(read_edits(stored), start_s, end_s)
@@ -122,7 +122,7 @@ def _afresh(armature: bpy.types.Object, result: Result) -> Result:
 def _bake_afresh(armature: bpy.types.Object, clip: Clip, result: Result) -> None:
     take, job = open_take(armature, bpy.context.scene), result.correction.job
     writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz, job.executor)
-    finish(writing.prepare())
+    finish(writing.prepare(clip))
     versions.keep_edits(armature, clip)
     written = writing.write(clip.action.name, into=clip)
     versions.mark_unedited(clip)

@@ -36,13 +36,16 @@ class Bake:
         self._curves: list[tuple[str, str, Floats, Floats, Floats]] = []  # path, group, frames, values, slopes
         self.unkeyed: ChannelValues = {}
 
-    def prepare(self, source: Motion, result: Motion, detail_hz: float) -> Work[None]:
-        """Fits the channels that changed. Those that carry an impact are smoothed too, or their keys would jerk it."""
+    def prepare(self, source: Motion, result: Motion, detail_hz: float, earlier: Clip | None = None) -> Work[None]:
+        """Fits the channels that changed. Those that carry an impact are smoothed too, or their keys would jerk it.
+
+        If they are to go into an `earlier` result, whatever was baked in that is fitted too, so that none of it stays.
+        """
         take, moves = self._take, [{(e.joint, e.move is Move.SHIFT) for e in patch.dofs} for patch in result.patches]
         carriers = result.skeleton.with_ancestors({joint for each in moves for joint, _ in each})
         is_editable = self._keying is not None and self._keying.settings.editable
         smoothed = range(len(result.skeleton.names)) if is_editable else carriers
-        wanted = {*self._broken_channels(), *(channel for each in moves for channel in each)}
+        wanted = {*self._broken_channels(), *self._baked_in(earlier), *(channel for each in moves for channel in each)}
         for joint, shifts in product({*smoothed, *result.changed_joints(source)}, (True, False)):
             old, new = (_samples_of(each, (joint, shifts)) for each in (source, result))
             if any(np.abs(new - other).max() > _STILL for other in (old, *[new[0]] * (joint in smoothed))):
@@ -135,9 +138,21 @@ class Bake:
 
     def _broken_channels(self) -> set[Channel]:
         """Those with NaN keys, or with a rotation that whirls between two samples. They are written anew."""
-        keys, rig = self._take.keys, self._take.rig
-        paths = {path for path, _ in keys.spoilt} | keys.whirling(self._take.timeline.step_frames)
-        return {each for each in product(range(len(rig.channels)), (True, False)) if self._data_path(each) in paths}
+        keys = self._take.keys
+        return self._channels_of({path for path, _ in keys.spoilt} | keys.whirling(self._take.timeline.step_frames))
+
+    def _baked_in(self, result: Clip | None) -> set[Channel]:
+        if result is None:
+            return set()
+        sources = {key: curves.count(each) for key, each in self._take.keys.curves.items() if curves.is_fitted(each)}
+        fitted = filter(curves.is_fitted, result.curves)
+        return self._channels_of(
+            {e.data_path for e in fitted if sources.get((e.data_path, e.array_index)) != curves.count(e)}
+        )
+
+    def _channels_of(self, data_paths: set[str]) -> set[Channel]:
+        every = product(range(len(self._take.rig.channels)), (True, False))
+        return {each for each in every if self._data_path(each) in data_paths}
 
     def _editable(self, result: Motion, wanted: set[Channel]) -> dict[Channel, KeySet]:
         assert self._keying is not None, "only a keying can be editable"

@@ -59,9 +59,9 @@ class Writing:
             )
         self._keyed = self._moved_as(self._channels, source)
 
-    def prepare(self) -> Work[None]:
-        """It changes nothing."""
-        return self._bake.prepare(self._channels, self._keyed, self._detail_hz)
+    def prepare(self, into: Clip | None = None) -> Work[None]:
+        """For `write` with the same `into`. It changes nothing."""
+        return self._bake.prepare(self._channels, self._keyed, self._detail_hz, into)
 
     def write(self, name: str, into: Clip | None = None) -> Written:
         """A new action, or an earlier result anew. The caller removes what was made if this fails."""

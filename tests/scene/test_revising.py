@@ -204,6 +204,24 @@ def test_a_reopened_file_gets_ready_between_redraws_and_a_decision_need_not_wait
     assert_as_if_corrected_again(armature, before_m)
 
 
+def test_the_only_hit_of_a_reopened_file_with_no_sensor_can_be_removed(scene, tmp_path):
+    armature = runner(scene, (), steps=("hinges",))
+    armature.truetake.impact_settings.mode = "auto"
+    finish(jobs.correct(armature, scene))
+    scene.frame_set(201)
+    bpy.ops.truetake.add_impact()
+    finish(jobs.correct(armature, scene))
+    save_copy(tmp_path / "saved.blend")
+    armature = load_take(tmp_path / "saved.blend")
+    bone = armature.truetake.parts[armature.truetake.impacts[0].sensor].bone
+    before_m = path_m(armature, bone)
+    bpy.ops.truetake.remove_impact()
+    assert armature.truetake.review.notice == ""
+    revised_m = path_m(armature, bone)
+    finish(jobs.correct(armature, bpy.context.scene))
+    assert np.abs(revised_m - path_m(armature, bone)).max() < 1e-3 < np.abs(revised_m - before_m).max()
+
+
 def test_exported_decisions_repeat_headless(scene, files, tmp_path):
     bpy.ops.truetake.import_take(filepath=str(files / "take.bvh"))
     for part in ALL:
