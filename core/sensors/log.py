@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..motion.rotations import lengths
-from ..motion.signals import moving_mean
 
 GRAVITY_M_S2 = 9.80665
 
@@ -61,6 +60,9 @@ def shows_gravity(acc_m_s2: Floats, rate_hz: float) -> bool:
     """Over a second or two a body's own acceleration averages out, and gravity does not."""
     if np.mean(np.abs(lengths(acc_m_s2) - GRAVITY_M_S2) < 0.1 * GRAVITY_M_S2) > 0.4:
         return True  # also when it tumbles
-    steady = moving_mean(acc_m_s2, np.ones(len(acc_m_s2)), 1.5, rate_hz)
-    sizes = lengths(steady)[acc_m_s2.any(axis=1)]  # some sensors write zeros until they wake
+    count = max(round(1.5 * rate_hz), 1)
+    sums = np.cumsum(np.pad(acc_m_s2, [(count // 2 + 1, (count - 1) // 2), (0, 0)], "symmetric"), axis=0)
+    sizes = lengths((sums[count:] - sums[:-count]) / count)[
+        acc_m_s2.any(axis=1)
+    ]  # some sensors write zeros until they wake
     return bool(len(sizes) and np.percentile(sizes, 20) > GRAVITY_M_S2 / 2)

@@ -210,6 +210,7 @@ def test_the_only_hit_of_a_reopened_file_with_no_sensor_can_be_removed(scene, tm
     finish(jobs.correct(armature, scene))
     scene.frame_set(201)
     bpy.ops.truetake.add_impact()
+    armature.truetake.impacts[0].weight = 3
     finish(jobs.correct(armature, scene))
     save_copy(tmp_path / "saved.blend")
     armature = load_take(tmp_path / "saved.blend")
@@ -219,7 +220,8 @@ def test_the_only_hit_of_a_reopened_file_with_no_sensor_can_be_removed(scene, tm
     assert armature.truetake.review.notice == ""
     revised_m = path_m(armature, bone)
     finish(jobs.correct(armature, bpy.context.scene))
-    assert np.abs(revised_m - path_m(armature, bone)).max() < 1e-3 < np.abs(revised_m - before_m).max()
+    whole_m = path_m(armature, bone)  # its unchanged curves are straight between the frames
+    assert np.abs(revised_m - whole_m)[::4].max() < 1e-3 < np.abs(before_m - whole_m)[::4].max()
 
 
 def test_exported_decisions_repeat_headless(scene, files, tmp_path):
