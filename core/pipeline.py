@@ -9,7 +9,7 @@ from .analysis.analysis import Analysis
 from .analysis.contacts import ContactEdit, ContactRules
 from .analysis.scope import EVERYTHING, FEWEST_FRAMES, Scope, spliced
 from .anatomy.edits import JointEdit
-from .anatomy.findings import JointFinding, joint_findings
+from .anatomy.findings import JointFinding
 from .anatomy.joints import JOINTS
 from .anatomy.tables import LimitTable, load_limits
 from .arrays import Bools
@@ -88,7 +88,9 @@ class Correction:
         """Each joint's angles before and after, if a step has worked on joints."""
         if not self._has_worked_on_joints:
             return []
-        return joint_findings(self.take.anatomy, self.job.plan.limits, self.job.motion, self.motion)
+        anatomy, limits, after = self.take.anatomy, self.job.plan.limits, self.take.angles_rad
+        before = after if self.motion.quats is self.job.motion.quats else anatomy.angles(self.job.motion)
+        return [JointFinding(each, limits[each.name], before[each.name], after[each.name]) for each in anatomy.joints]
 
     @property
     def _has_worked_on_joints(self) -> bool:

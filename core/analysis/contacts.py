@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats
 from ..conventions import CONTACT_SPEED_M_S
 from ..motion.motion import Motion
 from ..motion.parts import Parts, root_of
-from ..motion.rotations import small_rotvecs, transposed
+from ..motion.rotations import compose, small_rotvecs, transposed
 from ..motion.signals import blurred, stretches
 from .bearing import bearing_of, noisy_bearing_of
 from .feet import BALL, BLUR_S, HEEL, Foot, floor_under_m, foot_of, velocities_m_s
@@ -103,7 +103,7 @@ def find_contacts(foot: Foot, others: Sequence[Foot], rate_hz: float, speed_m_s:
     slow = speeds_m_s < speed_m_s
     contacts = _lasting(slow & (heights_m < _NEAR_FLOOR_M), _SHORTEST_S * rate_hz)
     contacts |= _lasting(slow & (heights_m < lowest_m[:, None] + _NEAR_FLOOR_M), _SHORTEST_ALOFT_S * rate_hz)
-    steps_rad = small_rotvecs(foot.rotations[1:] @ transposed(foot.rotations[:-1]))
+    steps_rad = small_rotvecs(compose(foot.rotations[1:], transposed(foot.rotations[:-1])))
     spins_rad_s = np.linalg.norm(blurred(np.vstack([steps_rad, steps_rad[-1]]), BLUR_S, rate_hz), axis=1) * rate_hz
     pivoting = (spins_rad_s > _FASTEST_FLAT_RAD_S) & contacts.all(axis=1)
     contacts[pivoting, np.argmax(blurred(speeds_m_s, _SHORTEST_S, rate_hz), axis=1)[pivoting]] = False

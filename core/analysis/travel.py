@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats
+from ..motion.rotations import lengths
 from ..motion.signals import moving_mean, roughness_bands, smoothed
 
 _STRAY_M_S = 0.3
@@ -33,7 +34,7 @@ def ground_velocities_m_s(
         diagonal = stiffness * np.r_[1, np.full(count - 2, 2.0), 1] + weights.sum(axis=1) + 1e-9
         sides = np.einsum("fp,fpa->fa", weights, steps_m_s) + pulls
         velocities_m_s = scipy.linalg.solveh_banded([diagonal, np.full(count, -stiffness)], sides, lower=True)
-        residuals_m_s = np.linalg.norm(steps_m_s - velocities_m_s[:, None], axis=-1)
+        residuals_m_s = lengths(steps_m_s - velocities_m_s[:, None])
         weights = support / (1 + (residuals_m_s / _STRAY_M_S) ** 2) ** 2
     return np.asarray(velocities_m_s)
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import TrueTakeError
 from ..motion.motion import Motion
-from ..motion.rotations import normalised, to_matrices
+from ..motion.rotations import lengths, normalised, to_matrices
 from ..motion.signals import eased_places, joined, lowpass, stretches
 from ..sensors.sensor import PlacedSensor
 from ..sensors.site import UP_M_S2
@@ -93,7 +93,7 @@ def shock_of(motion: Motion, sensor: PlacedSensor) -> Shock:
     up_at_frames = sensor.site.track(motion.skeleton, world, sensor.calibration.lever_m).rotations[:, 2]
     up = normalised(np.column_stack([np.interp(times_s[inside], motion.times_s, axis) for axis in up_at_frames.T]))
     acc = acc - up * UP_M_S2[2] * trace.log.has_gravity
-    return Shock(times_s[inside], np.linalg.norm(acc, axis=1), np.sum(acc * up, axis=1))
+    return Shock(times_s[inside], lengths(acc), np.einsum("ni,ni->n", acc, up))
 
 
 def crossings(sensor: int, times_s: Floats, signal_m_s2: Floats, threshold_m_s2: float) -> list[Impact]:

@@ -42,6 +42,11 @@ class Keying:
         """For the same take on a control rig, whose tree does not show how much a control carries."""
         return Keying(Analysis(controls, {}), self.settings, _CONTROL_REACH_M * self._take.scale)
 
+    def prepare(self) -> None:
+        """Works out what all channels need, so that forked workers do not each repeat it."""
+        if self.settings.tolerance_mm:
+            self._strictness(0)
+
     def tolerances(self, channel: Channel, costs: Floats, tolerance_mm: float) -> Floats:
         """For each of its curves, where an error of 1 shifts the joint by `costs` metres, or rotates it by radians."""
         joint, shifts = channel

@@ -1,6 +1,7 @@
 """What one inertial sensor recorded, in its own axes and on its own clock."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class ImuLog:
     def duration_s(self) -> float:
         return float(self.times_s[-1])
 
-    @property
+    @cached_property
     def rate_hz(self) -> float:
         return sample_rate_hz(self.times_s)
 

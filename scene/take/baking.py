@@ -68,6 +68,8 @@ class Bake:
             detailed.setdefault(frozenset(own), []).append(channel)
         is_editable = self._keying is not None and self._keying.settings.editable
         planned = self._editable(result, wanted - {e for each in moves for e in each}) if is_editable else {}
+        if self._keying is not None and wanted:
+            self._keying.prepare()
         together = min(max(_SAMPLES_TOGETHER // self._take.count, 1), 5)
         jobs = [
             partial(self._fit, result, channels[first : first + together], rows, planned, detail_hz)
