@@ -9,7 +9,7 @@ from .analysis.analysis import Analysis
 from .analysis.contacts import ContactEdit, ContactRules
 from .analysis.scope import EVERYTHING, FEWEST_FRAMES, Scope, spliced
 from .anatomy.edits import JointEdit
-from .anatomy.findings import JointFinding
+from .anatomy.findings import JointFinding, compared_joints
 from .anatomy.joints import JOINTS
 from .anatomy.tables import LimitTable, load_limits
 from .arrays import Bools
@@ -90,7 +90,7 @@ class Correction:
             return []
         anatomy, limits, after = self.take.anatomy, self.job.plan.limits, self.take.angles_rad
         before = after if self.motion.quats is self.job.motion.quats else anatomy.angles(self.job.motion)
-        return [JointFinding(each, limits[each.name], before[each.name], after[each.name]) for each in anatomy.joints]
+        return compared_joints(anatomy, limits, before, after)
 
     @property
     def _has_worked_on_joints(self) -> bool:

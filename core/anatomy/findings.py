@@ -70,5 +70,11 @@ def _summed_up(angles_rad: Floats, limits: Limits) -> _Excursions:
 
 def joint_findings(anatomy: Anatomy, limits: LimitTable, source: Motion, result: Motion) -> list[JointFinding]:
     """Each joint's angles in the source and in the result, beside its limits."""
-    before, after = anatomy.angles(source), anatomy.angles(result)
+    return compared_joints(anatomy, limits, anatomy.angles(source), anatomy.angles(result))
+
+
+def compared_joints(
+    anatomy: Anatomy, limits: LimitTable, before: dict[str, Floats], after: dict[str, Floats]
+) -> list[JointFinding]:
+    """As `joint_findings`, from angles that `Anatomy.angles` has already given."""
     return [JointFinding(joint, limits[joint.name], before[joint.name], after[joint.name]) for joint in anatomy.joints]

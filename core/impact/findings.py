@@ -56,9 +56,8 @@ def impact_findings(
         own = [impact for impact in impacts if impact.sensor == index]
         batches = [own[first : first + _AT_ONCE] for first in range(0, len(own), _AT_ONCE)]
         jobs += [partial(_findings, source, result, target, batch, strength) for batch in batches]
-    findings = chain.from_iterable(
-        finish(executor.for_frames(len(source.quats)).run(jobs, "Measuring impacts", holds_gil=executor.may_fork))
-    )
+    work = executor.for_frames(len(source.quats)).run(jobs, "Measuring impacts", holds_gil=executor.may_fork)
+    findings = chain.from_iterable(finish(work))
     return sorted(findings, key=lambda finding: finding.impact.time_s)
 
 

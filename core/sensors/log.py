@@ -63,7 +63,6 @@ def shows_gravity(acc_m_s2: Floats, rate_hz: float) -> bool:
         return True  # also when it tumbles
     count = max(round(1.5 * rate_hz), 1)
     sums = np.cumsum(np.pad(acc_m_s2, [(count // 2 + 1, (count - 1) // 2), (0, 0)], "symmetric"), axis=0)
-    sizes = lengths((sums[count:] - sums[:-count]) / count)[
-        acc_m_s2.any(axis=1)
-    ]  # some sensors write zeros until they wake
+    steady = (sums[count:] - sums[:-count]) / count  # a moving mean, without loading scipy into a reader
+    sizes = lengths(steady)[acc_m_s2.any(axis=1)]  # some sensors write zeros until they wake
     return bool(len(sizes) and np.percentile(sizes, 20) > GRAVITY_M_S2 / 2)
