@@ -10,7 +10,7 @@ from typing import Any
 from .. import api
 from ..core.anatomy.tables import load_limits
 from ..core.config.reading import Config, SensorConfig, StepConfig, read_config
-from ..core.executor import all_cores
+from ..core.executor import VERY_LONG_FRAMES, all_cores
 from ..core.formats.logs import read_log
 from ..core.formats.writing import check_writable
 from ..core.step import Report
@@ -57,22 +57,27 @@ def run(options: Namespace) -> None:
 
 def _corrected(options: Namespace, config: Config, *, in_blender: bool) -> api.Result:
     executor, is_arrays = all_cores(), options.take.suffix.lower() in ARRAY_SUFFIXES
-    if in_blender:
-        executor = replace(executor, meanwhile=cache(_load_blender))
     reading = [partial(read_take, options.take, config.unit_m, config.up, config.parts)] * is_arrays
     logged = {entry: partial(read_log, entry.log, entry.layout) for entry in config.sensors if entry.log}
-    with executor.started([*reading, *logged.values()], holds_gil=True, is_busy=True) as waits:
+    with executor.started([*reading, *logged.values()], holds_gil=True) as waits:
         import_module("..core.report.files", __package__)  # and so every method, while the files are read
         choices: Any = {"unit": config.unit_m, "up": config.up, "take": options.take_name, "rig": options.rig}
         take = waits[0]() if is_arrays else _held(options, config, choices)
+        take.motion.keep_world()  # for the report and the keys, as nothing here changes it
         logs = dict(zip(logged, waits[len(reading) :], strict=True))
         config = replace(config, sensors=tuple(replace(entry, log=logs.get(entry)) for entry in config.sensors))
+        if in_blender and is_arrays:
+            executor = replace(executor, meanwhile=cache(partial(_prepare_blender, take)))
         return api.correct(take, config=config, executor=executor)
 
 
-def _load_blender() -> None:
+def _prepare_blender(take: Take) -> None:
     with blender():
-        import_module("..scene.correction.holding", __package__)
+        from ..scene.correction.holding import build_ahead
+
+        # Sensors may yet change a doubtful unit, and the solver of a very long take needs the room.
+        if not take.unit.is_doubtful and len(take.motion.quats) <= VERY_LONG_FRAMES:
+            build_ahead(take)
 
 
 def _finished(options: Namespace, with_tissue: bool, armature: Any, report: Report) -> Report:

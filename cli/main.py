@@ -50,6 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def program() -> NoReturn:
     """The `truetake` command."""
     gc.set_threshold(200_000)  # or it walks all of scipy again and again, as that is imported
+    if sys.platform == "linux":  # Blender's libraries name many more functions than a command calls
+        sys.setdlopenflags(os.RTLD_LAZY)
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):  # nobody reads it any more

@@ -55,6 +55,11 @@ class Result:
         """Whether its memory counts for more than its time."""
         return len(self.motion.quats) > VERY_LONG_FRAMES
 
+    def forget_world(self) -> None:
+        """Frees the forward kinematics of the take and the result, if the caller had them kept."""
+        self.take.motion.forget_world()
+        self.motion.forget_world()
+
     def save_memory(self) -> None:
         """Frees what a very long take can work out again, to make room for Blender's keys."""
         if self.is_very_long:

@@ -1,27 +1,21 @@
 """Runs a method's independent jobs, one after another or on several cores. The results are the same either way."""
 
-import multiprocessing
 import os
-import pickle
-import signal
 import sys
-import tempfile
-import threading
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent import futures
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import IO, Any, TypeVar
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from .errors import TrueTakeError
+from .forks import Forks
 from .progress import Progress, Work
 
 _Result = TypeVar("_Result")
-_MOST_WORKERS, _MOST_FILES, _SHORT_FRAMES = 8, 32, 3000
+_MOST_WORKERS, _SHORT_FRAMES = 8, 3000
 VERY_LONG_FRAMES = 100_000
 
 
@@ -47,47 +41,26 @@ class Executor:
         return self if _SHORT_FRAMES < count <= VERY_LONG_FRAMES else SERIAL
 
     @contextmanager
-    def started(
-        self, jobs: Sequence[Callable[[], Any]], *, holds_gil: bool = False, is_busy: bool = False
-    ) -> Iterator[Sequence[Any]]:
+    def started(self, jobs: Sequence[Callable[[], Any]], *, holds_gil: bool = False) -> Iterator[Sequence[Any]]:
         """Starts the jobs, and gives for each the function that waits for its result, to be called once.
 
         A few operations on large arrays release Python's global interpreter lock, so threads serve them. Jobs that
-        hold it, with many small operations, go to forked worker processes where those are safe, and else run in turn,
+        hold it, with many small operations, are shared with forked workers where those are safe, and else run in turn,
         which is faster than on threads. For jobs that are a mix of both, `holds_gil=may_fork` takes forks, or else
         threads. No job may touch Blender, and no worker outlives the block.
-
-        With `is_busy`, the caller has work of its own meanwhile, and keeps a core for it.
         """
         with ExitStack() as ending:
             if holds_gil:  # on small matrices, the threads of the linear algebra libraries only wait for each other
                 ending.enter_context(_libraries(len(sys.modules)).limit(limits=1))
             if self.workers < 2 or not jobs or (holds_gil and not self.may_fork):
                 yield jobs
-                return
-            pool: futures.Executor = futures.ThreadPoolExecutor(2 * self.workers)  # so that a third job need not wait
-            files: dict[int, IO[bytes]] = {}
-            if holds_gil:  # a fork inherits the jobs and their arrays, so only numbers are sent
-                with suppress(OSError):  # the results then come through the pool's pipe
-                    for number in range(min(len(jobs), _MOST_FILES)):
-                        files[number] = ending.enter_context(tempfile.TemporaryFile(buffering=0))
-                workers, forking = min(self.workers - is_busy, len(jobs)), multiprocessing.get_context("fork")
-                pool = futures.ProcessPoolExecutor(workers, forking, _adopt, (jobs, files))
-                jobs = [partial(_run_adopted, number) for number in range(len(jobs))]
-            ending.callback(pool.shutdown, cancel_futures=True)
-            try:
-                with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of Blender's idle threads
-                    submitted = [pool.submit(job) for job in jobs]
-                # A worker ends with its last job, and not with the block, as it holds on to memory.
-                (closing := threading.Thread(target=pool.shutdown)).start()
-                ending.callback(closing.join)
-                for each in submitted:
-                    ending.callback(each.cancel)
-                yield [partial(_result, each, files.get(number)) for number, each in enumerate(submitted)]
-            except futures.BrokenExecutor as error:
-                raise TrueTakeError(
-                    "A worker process was killed, most likely for lack of memory: free some."
-                ) from error
+            elif holds_gil:
+                forks = Forks(jobs, min(self.workers - 1, len(jobs)), ending)
+                yield [partial(forks.result, number) for number in range(len(jobs))]
+            else:
+                pool = ThreadPoolExecutor(2 * self.workers)  # so that a third job need not wait
+                ending.callback(pool.shutdown, cancel_futures=True)
+                yield [pool.submit(job).result for job in jobs]
 
 
 SERIAL = Executor()
@@ -108,33 +81,3 @@ def all_threads() -> Executor:
 def _libraries(_module_count: int) -> ThreadpoolController:
     """Finding them takes milliseconds, so it is repeated only after an import."""
     return ThreadpoolController()
-
-
-def _adopt(jobs: Sequence[Callable[[], Any]], files: dict[int, IO[bytes]]) -> None:
-    """In a new worker process, which leaves Ctrl+C to its parent and ends with it."""
-    parent: Any = multiprocessing.parent_process()
-    vars(multiprocessing.current_process()).update(jobs=jobs, files=files)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=lambda: parent.join() or os._exit(1), daemon=True).start()
-
-
-def _run_adopted(number: int) -> Any:
-    """The result is left in a file if it can be. A pipe would hold the worker up until its parent is idle."""
-    adopted = vars(multiprocessing.current_process())
-    result = adopted["jobs"][number]()
-    if number in adopted["files"]:
-        with suppress(OSError), os.fdopen(adopted["files"][number].fileno(), "wb", closefd=False) as file:
-            pickle.dump(result, file, pickle.HIGHEST_PROTOCOL)
-            file.flush()
-            return NotImplemented
-    return result
-
-
-def _result(future: futures.Future[Any], file: IO[bytes] | None) -> Any:
-    if (result := future.result()) is not NotImplemented or file is None:
-        return result
-    with os.fdopen(file.fileno(), "r+b", closefd=False) as reader:
-        reader.seek(0)
-        result = pickle.load(reader)
-        reader.truncate(0)
-    return result

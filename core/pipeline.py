@@ -138,7 +138,10 @@ def attempt(job: Job, sensors: Callable[[], Sequence[Sensor]] | None = None) -> 
     """Runs the job's steps in turn, and diagnoses the result afresh.
 
     `sensors` waits for the job's sensors where their logs are still being read. It is called as late as can be.
+    If the caller has the take keep its forward kinematics, the result keeps its own too.
     """
+    if job.motion.keeps_world:
+        return (yield from _attempt(job, sensors))
     try:
         correction = yield from _attempt(job, sensors)
     finally:  # the take and the result are the caller's, to change as they like

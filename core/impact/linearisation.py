@@ -25,9 +25,8 @@ class Linearisation:
         for apart in range(min(4, free)):  # two coefficients this far apart share 4 - `apart` intervals
             earlier = self._jacobian[: free - apart, apart * per_interval :]
             later = self._jacobian[apart:, : (4 - apart) * per_interval]
-            blocks = transposed(earlier) @ later
+            blocks = np.matmul(transposed(earlier), later, out=rows[: free - apart, :, apart])
             blocks += sum(penalties[k, :, k + apart] for k in range(4 - apart))
-            rows[: free - apart, :, apart] = blocks
         self._factor = banded_factor(rows.reshape(free, width, -1))
 
     def step(self, residuals: Floats, coefficients: Floats) -> tuple[Floats, float]:

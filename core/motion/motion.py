@@ -109,6 +109,11 @@ class Motion:
                 each.flags.writeable = False
         return {joint: world[joint] for joint in wanted}
 
+    @property
+    def keeps_world(self) -> bool:
+        """Whether `keep_world` is in force."""
+        return self._world is not None
+
     def keep_world(self) -> None:
         """Lets `world_at_frames` keep what it works out, unless the take is long. No sample may change meanwhile."""
         if self._world is None and self.quats[..., 0].size <= _MOST_KEPT_POSES:

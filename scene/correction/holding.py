@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import bpy
 
 from ...core.config.reading import SensorConfig
 from ...core.correcting import Result, sensors_of
+from ...core.executor import SERIAL
+from ...core.motion.motion import Motion
 from ...core.motion.parts import find_joint
 from ...core.progress import finish
 from ...core.sensors.log import ImuLog
@@ -24,6 +27,8 @@ from ..take.reading import RigTake, imported, open_take
 from ..take.results import play
 from .baked_copy import add_baked_copy
 from .jobs import bake, measurements, show_take
+
+_built: WeakKeyDictionary[Motion, int] = WeakKeyDictionary()  # the session_uid of the rig that `build_ahead` made
 
 
 @dataclass
@@ -42,7 +47,7 @@ class Holder:
 
     def open(self) -> RigTake:
         """The take on its rig."""
-        armature = next((each for each in bpy.data.objects if each.session_uid == self._session_uid), None)
+        armature = _object(self._session_uid)
         if armature is None:
             armature = load_take(
                 self.path, self.unit_m, self.rig_name, self.up, self.take_name, may_be_any=self.may_be_any
@@ -82,17 +87,24 @@ def baked(result: Result) -> tuple[bpy.types.Object, Report]:
         result.save_memory()
         measurements(result)
     result.save_memory()
-    with executor.started([partial(measurements, result)], holds_gil=executor.may_fork) as (measured,):
+    # No thread may run beside a fork. There, it is measured while the workers fit its keys.
+    with (SERIAL if executor.may_fork else executor).started([partial(measurements, result)]) as (measured,):
         take = _set_up(result)
         imported.forget()  # it serves a rig that is corrected later
         return take.armature, finish(bake(take, result, bpy.context.scene, measured))[1]
+
+
+def build_ahead(take: Take) -> None:
+    """Gives a take of arrays its new file now, for `baked` to use, while other processes are still correcting it."""
+    _built[take.motion] = add_take(take, empty_scene()).session_uid
 
 
 def _set_up(result: Result) -> RigTake:
     if result.take.holder is not None:
         take = result.take.holder.open()
     else:
-        take = open_take(add_take(result.take, empty_scene()), bpy.context.scene)
+        armature = _object(_built.pop(result.take.motion, None)) or add_take(result.take, empty_scene())
+        take = open_take(armature, bpy.context.scene)
         if take.unit.length_m != 1:  # a figure of unusual size, which is in metres already
             take.armature.truetake.unit = "m"
             take = open_take(take.armature, bpy.context.scene)
@@ -102,3 +114,7 @@ def _set_up(result: Result) -> RigTake:
     show_take(take := replace(take, parts=dict(result.take.parts)))
     store_config(take.armature, result.config, result.correction.job.sensors, take.rig.skeleton.names)
     return take
+
+
+def _object(session_uid: int | None) -> bpy.types.Object | None:
+    return next((each for each in bpy.data.objects if each.session_uid == session_uid), None)

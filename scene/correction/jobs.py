@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import partial
 from inspect import GEN_CLOSED, getgeneratorstate
 from math import isclose
@@ -168,9 +169,11 @@ def bake(
     `measured` waits for its `measurements`, where another thread is taking them.
     """
     job, stored = result.correction.job, take.armature.truetake
-    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz, job.executor)
+    executor = replace(job.executor, meanwhile=partial(measurements, result))
+    writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz, executor)
     yield from writing.prepare()
     report, joints = yield from stage(computed(measured or partial(measurements, result), "Measuring"), 1.0, 1.0)
+    result.forget_world()
     result.save_memory()
     with all_or_nothing(scene):
         clip, unkeyed, flat, notes = writing.write(f"{take.source.action.name} corrected")

@@ -22,7 +22,7 @@ class UnknownLayoutError(TrueTakeError):
         self.is_log = is_log  # it is surely a sensor's, and only a unit or the rate is missing
 
     def __reduce__(self) -> tuple[Any, ...]:  # so that it can leave a worker process
-        return type(self), (str(self), self.columns, self.is_log)
+        return type(self), (str(self), self.columns, self.is_log), vars(self)
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ def slipped_sensors(take: Analysis, chosen: Collection[str], windows: Windows) -
     """A finding, for the whole take, in each chosen joint whose segments seem turned against each other."""
     frames, anatomy = windows.samples(_SAMPLES), take.rest_anatomy
     some = excerpt(take.motion, frames.ravel().tolist())
+    some.keep_world()
     segments, angles_rad = anatomy.segments(some), take.anatomy.angles(some)
     knees = {
         joint: axes.relative(segments[joint.parent], segments[joint.child]).reshape(*frames.shape, 3, 3)

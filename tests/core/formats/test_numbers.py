@@ -2,14 +2,16 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from truetake.core.formats import numbers
 from truetake.core.formats.numbers import read_rows
 
-PLAIN = st.from_regex(r"-?[0-9]{0,9}\.?[0-9]{1,8}", fullmatch=True)
-ODD = st.text("019.-+e ", max_size=5) | st.sampled_from(["nan", "9" * 17, "9" * 20, "0." + "0" * 25 + "1", "é", "."])
+PLAIN = st.from_regex(r"-?[0-9]{0,9}\.?[0-9]{1,12}", fullmatch=True)
+ODD = st.text("019.-+e ,\t", max_size=5) | st.sampled_from(
+    ["nan", "9" * 17, "9" * 20, "0." + "0" * 25 + "1", "é", ".", "-", "-0.0", "1/2"]
+)
 
 
 def outcome(read):
@@ -21,10 +23,13 @@ def outcome(read):
 
 
 @given(
-    st.lists(st.lists(st.one_of(*[PLAIN] * 8, ODD), min_size=3, max_size=3), min_size=1, max_size=3),
+    st.lists(st.lists(st.one_of(*[PLAIN] * 8, ODD), min_size=2, max_size=3), min_size=1, max_size=3),
     st.sampled_from([None, ",", ";", "\t", "|"]),
     st.sampled_from([None, [0, 2], [3]]),
 )
+@example([["1 2", "3"], ["4", "5", "6"]], ",", None)
+@example([["1", "2"], ["3", "4", "5", "6"]], None, None)
+@example([["1", "", "2"], ["3", "4"]], "\t", None)
 def test_any_text_is_read_or_refused_as_numpy_does(cells, separator, columns):
     lines = [(separator or " ").join(row) for row in cells]
     wanted = outcome(lambda: np.loadtxt(lines, delimiter=separator, usecols=columns, ndmin=2, comments=None))
