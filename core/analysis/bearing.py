@@ -7,10 +7,10 @@ still good to a centimetre. So there the height decides, and the ground's veloci
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats
 from ..motion.signals import blurred, smoothstep
+from ..motion.sliding import sliding_max
 from .feet import Foot, lower_envelope_m, velocities_m_s
 from .travel import drift_m_s, ground_velocities_m_s
 
@@ -49,7 +49,7 @@ def noisy_bearing_of(
 
     def support(laxity: float) -> Floats:
         strays_m_s = np.linalg.norm(steady_m_s - ground_m_s[:, None], axis=-1)
-        swings_m_s = scipy.ndimage.maximum_filter1d(strays_m_s, 2 * round(_STEP_S * rate_hz / 2) + 1, axis=0)
+        swings_m_s = sliding_max(strays_m_s, 2 * round(_STEP_S * rate_hz / 2) + 1)
         return low * smoothstep(strays_m_s / (laxity * (_RINGING_M_S + _OF_SWING * swings_m_s)), 1.0, 0.5)
 
     for laxity in _LAXITIES:

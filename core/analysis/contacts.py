@@ -132,6 +132,6 @@ def slide_m(foot: Foot, contacts: Bools) -> float:
 def _lasting(mask: Bools, fewest_frames: float) -> Bools:
     kept = np.zeros_like(mask)
     for point in (HEEL, BALL):
-        for first, past in stretches(mask[:, point]):
-            kept[first:past, point] = past - first >= max(fewest_frames, 2)
+        counts = np.diff(stretches(mask[:, point])).ravel()
+        kept[mask[:, point], point] = np.repeat(counts >= max(fewest_frames, 2), counts)
     return kept

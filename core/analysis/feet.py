@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats
 from ..motion.motion import Motion
-from ..motion.rotations import transposed
+from ..motion.rotations import apply
 from ..motion.signals import blurred
 from ..motion.skeleton import Skeleton
+from ..motion.sliding import sliding_max
 
 HEEL, BALL = 0, 1
 BLUR_S = 0.015
@@ -40,7 +40,8 @@ def foot_of(motion: Motion, joint: int) -> Foot:
     """The foot whose ankle is this joint, in world space."""
     (rotations, ankle_m), ball_m = motion.world_at_frames([joint])[joint], _ball_m(motion.skeleton, joint)
     reaches_m = np.array([np.zeros(3), ball_m])
-    return Foot(rotations, reaches_m, ankle_m[:, None] + reaches_m @ transposed(rotations))
+    points_m = np.asfortranarray(np.stack([ankle_m, ankle_m + apply(rotations, ball_m)], axis=1))  # it reduces faster
+    return Foot(rotations, reaches_m, points_m)
 
 
 def floor_under_m(feet: Sequence[Foot], rate_hz: float) -> tuple[Floats, list[Floats]]:
@@ -59,7 +60,7 @@ def floor_under_m(feet: Sequence[Foot], rate_hz: float) -> tuple[Floats, list[Fl
 def lower_envelope_m(heights_m: Floats, bridge_s: float, rate_hz: float) -> Floats:
     """The lowest of the (frames, points) heights, with every rise that is briefer than `bridge_s` cut off."""
     size = 2 * round(bridge_s * rate_hz / 2) + 1
-    return np.asarray(scipy.ndimage.grey_opening(heights_m.min(axis=1), size, mode="reflect"))
+    return sliding_max(-sliding_max(-heights_m.min(axis=1), size), size)
 
 
 def velocities_m_s(foot: Foot, rate_hz: float) -> Floats:

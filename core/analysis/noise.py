@@ -5,7 +5,6 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ..arrays import Bools, Floats
 from ..motion.motion import Motion
@@ -64,8 +63,8 @@ def repeats(signals: Iterable[Floats], rate_hz: float) -> bool:
     """Whether what looks like noise comes round again, as the detail of a keyed cycle or a keyed shiver does."""
     own = residue(np.hstack([each[: round(_SAMPLE_S * rate_hz)] for each in signals]), stride_of(rate_hz))
     own = np.tanh(own / (3 * np.median(np.abs(own), axis=0) + 1e-3 * np.abs(own).max() + 1e-30))  # no glitch decides
-    powers = np.sum(np.abs(scipy.fft.rfft(own, 2 * len(own), axis=0)) ** 2, axis=1)
-    likeness = scipy.fft.irfft(powers)[: len(own)] / np.arange(len(own), 0, -1)
+    powers = np.sum(np.abs(np.fft.rfft(own, 2 * len(own), axis=0)) ** 2, axis=1)
+    likeness = np.fft.irfft(powers)[: len(own)] / np.arange(len(own), 0, -1)
     lags = slice(round(_CYCLE_S[0] * rate_hz), min(round(_CYCLE_S[1] * rate_hz), len(own) // 2) + 1)
     return bool(likeness[lags].max(initial=0.0) > _REPEATING * likeness[0])
 

@@ -8,7 +8,7 @@ out of the bending plane however far it is bent.
 import numpy as np
 
 from ..arrays import Floats
-from ..motion.rotations import about, exponential, from_eulers, to_matrices
+from ..motion.rotations import about, compose, exponential, from_eulers, to_matrices
 from .joints import Joint
 from .tables import Limits
 
@@ -26,14 +26,14 @@ def to_angles(joint: Joint, rotations: Floats) -> Floats:
     if joint.is_hinge:
         raw = [np.arctan2(-y, z), np.arcsin(np.clip(x, -1, 1)), np.arctan2(-rotations[..., 0, 1], rotations[..., 0, 0])]
     else:
-        sines = np.maximum(np.hypot(x, y), 1e-12)
+        sines = np.maximum(np.sqrt(x * x + y * y), 1e-12)
         scale = np.arctan2(sines, z) / sines
         raw = [
             -y * scale,
             x * scale,
             np.arctan2(rotations[..., 1, 0] - rotations[..., 0, 1], rotations[..., 0, 0] + rotations[..., 1, 1]),
         ]
-    return np.stack(raw, axis=-1) * _signs(joint)
+    return np.moveaxis(np.array(raw), 0, -1) * _signs(joint)  # axis by axis in memory
 
 
 def from_angles(joint: Joint, angles_rad: Floats) -> Floats:
@@ -41,7 +41,7 @@ def from_angles(joint: Joint, angles_rad: Floats) -> Floats:
     raw = angles_rad * _signs(joint)
     if joint.is_hinge:
         return to_matrices(from_eulers(raw, "XYZ"))
-    return exponential(raw * [1, 1, 0]) @ about(Z, raw[..., 2])
+    return compose(exponential(raw * [1, 1, 0]), about(Z, raw[..., 2]))
 
 
 def bounds_rad(limits: Limits) -> tuple[Floats, Floats]:

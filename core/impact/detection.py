@@ -87,11 +87,11 @@ def shock_of(motion: Motion, sensor: PlacedSensor) -> Shock:
     trace = sensor.trace
     times_s = sensor.calibration.take_times_s(trace.times_s)
     inside = (times_s >= 0) & (times_s <= motion.duration_s) & trace.present
-    smooth = lowpass(trace.values[:, ACC], PAPER_ACC_HZ, trace.rate_hz)[inside]
-    acc = (smooth - sensor.calibration.acc_bias_m_s2) @ to_matrices(sensor.calibration.mount).T
+    smooth = lowpass(trace.values[:, ACC], PAPER_ACC_HZ, trace.rate_hz).T.compress(inside, 1).T
+    acc = (to_matrices(sensor.calibration.mount) @ (smooth - sensor.calibration.acc_bias_m_s2).T).T
     world = motion.world_at_frames(sensor.site.joints)
     up_at_frames = sensor.site.track(motion.skeleton, world, sensor.calibration.lever_m).rotations[:, 2]
-    up = normalised(np.column_stack([np.interp(times_s[inside], motion.times_s, axis) for axis in up_at_frames.T]))
+    up = normalised(np.array([np.interp(times_s[inside], motion.times_s, axis) for axis in up_at_frames.T]).T)
     acc = acc - up * UP_M_S2[2] * trace.log.has_gravity
     return Shock(times_s[inside], lengths(acc), np.einsum("ni,ni->n", acc, up))
 

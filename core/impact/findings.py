@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..executor import SERIAL, Executor
 from ..motion.kinematics import Track
 from ..motion.motion import Motion
-from ..motion.signals import rms
+from ..motion.rotations import lengths
 from ..progress import finish
 from ..sensors.site import stencil
 from .detection import Impact
@@ -64,23 +64,33 @@ def impact_findings(
 def _findings(
     source: Motion, result: Motion, target: Target, own: Sequence[Impact], strength: float
 ) -> list[ImpactFinding]:
-    findings = []
     sensor, joint = target.sensor, target.sensor.site.joint
     times_s = np.clip(np.add.outer([each.time_s for each in own], AROUND_PEAK_S), 0, source.duration_s).ravel()
     worlds = [motion.world({joint, *sensor.site.joints}, stencil(times_s)) for motion in (source, result)]
     before, after = (sensor.readings_in(source.skeleton, world) for world in worlds)
     measured, present = target.measured(times_s, before)
     old, new = (Track(*(each[1] for each in world[joint])) for world in worlds)
-    accs = target.without_gravity(np.stack([measured, before, after]), old.rotations)
-    moves_m = np.linalg.norm(new.positions_m - old.positions_m, axis=1)
-    clipped = sensor.trace.nearest(sensor.calibration.log_times_s(times_s))[1]
-    for impact, rows in zip(own, np.arange(len(times_s)).reshape(len(own), -1), strict=True):
-        lost, left = (rms((acc - accs[0, rows])[present[rows]]) for acc in accs[1:, rows])
-        sizes = np.linalg.norm(accs[:, rows], axis=-1)
-        flags = (bool(clipped[rows].any()), not present[rows].all())
-        figures = (left / lost if lost else 1.0, float(moves_m[rows].max()))
-        asked, given = ((acc - accs[1, rows])[present[rows]] for acc in accs[::2, rows])
-        asked = asked * impact.gain * strength
-        residual = rms(given - asked) / rms(asked) if asked.any() else 0.0
-        findings.append(ImpactFinding(impact, sensor.name, sizes[0], sizes[1], sizes[2], *figures, *flags, residual))
-    return findings
+    accs = target.without_gravity(np.stack([measured, before, after]), old.rotations).reshape(3, len(own), -1, 3)
+    moves_m = lengths(new.positions_m - old.positions_m).reshape(len(own), -1).max(axis=1)
+    is_clipped = sensor.trace.nearest(sensor.calibration.log_times_s(times_s))[1].reshape(len(own), -1).any(axis=1)
+    present, gains = present.reshape(len(own), -1), np.array([each.gain * strength for each in own])[:, None, None]
+    missed, given = accs[0] - accs[1], accs[2] - accs[1]
+    lost, left, asked, unmet = (
+        np.sqrt(np.einsum("nti,nti,nt->n", each, each, present)).tolist()
+        for each in (missed, given - missed, gains * missed, given - gains * missed)
+    )
+    return [
+        ImpactFinding(
+            impact,
+            sensor.name,
+            measured_m_s2=sizes_m_s2[0],
+            before_m_s2=sizes_m_s2[1],
+            after_m_s2=sizes_m_s2[2],
+            error_left=left[k] / lost[k] if lost[k] else 1.0,
+            moved_m=float(moves_m[k]),
+            is_clipped=bool(is_clipped[k]),
+            has_gap=not present[k].all(),
+            residual=unmet[k] / asked[k] if asked[k] else 0.0,
+        )
+        for k, (impact, sizes_m_s2) in enumerate(zip(own, lengths(accs).swapaxes(0, 1), strict=True))
+    ]

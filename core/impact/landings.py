@@ -13,6 +13,7 @@ from ..motion.motion import Motion
 from ..motion.parts import limb
 from ..motion.rotations import continuous, lengths, normalised
 from ..motion.signals import blurred
+from ..motion.sliding import sliding_max
 
 RATE_HZ = 240.0
 _MARGIN_S, _APART_S = 0.12, 0.25  # from the take's ends; between two landings of one foot
@@ -62,7 +63,7 @@ def find_landings(take: Analysis) -> list[Landing]:
         is_landing &= speeds_m_s < _STOPPED_M_S * np.sqrt(take.scale)  # a toe that skims the floor goes on
         is_landing &= rising_m_s2 > np.maximum(np.roll(rising_m_s2, 1), np.roll(rising_m_s2, -1)).clip(_LEAST_M_S2)
         peaks_m_s2 = rising_m_s2 * is_landing
-        is_landing &= peaks_m_s2 == scipy.ndimage.maximum_filter1d(peaks_m_s2, round(2 * _APART_S * RATE_HZ))
+        is_landing &= peaks_m_s2 == sliding_max(peaks_m_s2, round(2 * _APART_S * RATE_HZ))
         for at_s, own_m_s in zip(times_s[is_landing].tolist(), ground_m_s[is_landing], strict=True):
             if (
                 kind := _kind(take, name, at_s)
@@ -88,12 +89,12 @@ def smoothing_hz(take: Analysis, landings: Sequence[Landing]) -> float:
 def fast_share(take: Analysis, landings: Sequence[Landing]) -> float:
     """Around the landings: how much the knee and the ankle shake near 10 Hz, over how much they swing near 3 Hz."""
     motion, offsets_s = take.motion, np.arange(-_SPECTRUM_S, _SPECTRUM_S, 1 / 60)
-    powers, frequencies_hz = np.zeros(61), scipy.fft.rfftfreq(120, 1 / 60)
+    powers, frequencies_hz = np.zeros(61), np.fft.rfftfreq(120, 1 / 60)
     for foot in {each.joint for each in landings}:
         times_s = np.add.outer([e.time_s for e in landings if e.joint == foot], offsets_s).clip(0, motion.duration_s)
         leg = next((each for side in "LR" if (each := limb(take.parts, "legs", side))[2:] == (foot,)), (foot, foot))
         quats = scipy.interpolate.CubicSpline(motion.times_s, continuous(motion.quats[:, leg[1:]]))
-        spectra = scipy.fft.rfft(quats(times_s, 2) * np.hanning(len(offsets_s))[:, None, None], 120, axis=1)
+        spectra = np.fft.rfft(quats(times_s, 2) * np.hanning(len(offsets_s))[:, None, None], 120, axis=1)
         powers += np.sum(np.abs(spectra) ** 2, axis=(0, 2, 3))
     fast, slow = (
         powers[(frequencies_hz >= low) & (frequencies_hz <= high)].mean() for low, high in (_FAST_HZ, _SLOW_HZ)

@@ -22,11 +22,13 @@ class Linearisation:
         self._jacobian = reached.reshape(free, -1, width)  # (free coefficients, their four intervals' rows, columns)
         self._penalty, penalties = penalty, penalty.reshape(4, width, 4, width)
         rows, per_interval = np.zeros((free, width, 5, width)), self._jacobian.shape[1] // 4
+        own_penalty = np.zeros(rows.shape[1:])
         for apart in range(min(4, free)):  # two coefficients this far apart share 4 - `apart` intervals
             earlier = self._jacobian[: free - apart, apart * per_interval :]
             later = self._jacobian[apart:, : (4 - apart) * per_interval]
-            blocks = np.matmul(transposed(earlier), later, out=rows[: free - apart, :, apart])
-            blocks += sum(penalties[k, :, k + apart] for k in range(4 - apart))
+            np.matmul(transposed(earlier), later, out=rows[: free - apart, :, apart])
+            own_penalty[:, apart] = sum(penalties[k, :, k + apart] for k in range(4 - apart))
+        rows += own_penalty  # also past the matrix's last column, which is never read
         self._factor = banded_factor(rows.reshape(free, width, -1))
 
     def step(self, residuals: Floats, coefficients: Floats) -> tuple[Floats, float]:

@@ -9,11 +9,11 @@ from ..arrays import Floats
 from ..motion.kinematics import Track, moved, to_world
 from ..motion.motion import Motion
 from ..motion.rotations import small_rotvecs, transposed
-from ..sensors.site import Site, stencil
+from ..sensors.site import stencil
 from .basis import Basis, by_interval
 from .body import Body
+from .derivatives import derivatives_at
 from .detection import Gains
-from .jacobians import Screws, reading_jacobian
 from .sampling import Samples, sampled
 from .targets import Target
 
@@ -59,20 +59,11 @@ class WindowProblem:
 
     def derivatives(self, state: State) -> Floats:
         """(times, 3, rows, columns): the residuals' derivatives by the amounts, their rates and their accelerations."""
-        screws, weights = Screws(self._skeleton, state.world, self._body.dofs), self._source.weights
-        derivatives = np.zeros(
-            (3, weights.shape[1], len(self._body.reaches), len(weights))
-        )  # time last, as in `Screws`
-        blocks = iter(np.split(derivatives, weights.shape[1] // 6, axis=1))
-        for sensor, readings, block in zip(self._sensors, state.readings, blocks, strict=False):
-            lever_m, own = sensor.calibration.lever_m, screws.carrying(sensor.site)
-            orientation = sensor.site.track(self._skeleton, state.world, lever_m).rotations[1]
-            jacobian = reading_jacobian(*screws.at(sensor.site, lever_m, own), orientation, readings)
-            block[:, :, own] = jacobian.transpose(1, 2, 3, 0)
-        for foot, block in zip(self._body.held_feet, blocks, strict=True):
-            block[0] = np.concatenate(screws.at(Site(foot.joint), np.zeros(3)), axis=-2)[1].transpose(1, 2, 0)
-        derivatives *= np.ascontiguousarray(weights.T)[:, None]
-        return np.ascontiguousarray(derivatives.transpose(3, 0, 1, 2))
+        return self.weighted(derivatives_at(self._skeleton, self._body, self._sensors, state.world, state.readings))
+
+    def weighted(self, derivatives: Floats) -> Floats:
+        """The residuals' derivatives from the readings', in their place."""
+        return np.multiply(derivatives, self._source.weights[:, None, :, None], out=derivatives)
 
     def _state(self, coefficients: Floats, world: dict[int, Track], readings: list[Floats]) -> State:
         rows: list[Floats] = [own - wanted for own, wanted in zip(readings, self._source.wanted, strict=True)]

@@ -17,6 +17,7 @@ from ..motion.signals import smoothstep
 from ..progress import Work
 from .basis import Basis
 from .body import body_for
+from .derivatives import SourceDerivatives
 from .detection import Gains, Impact, windows_s
 from .linearisation import Linearisation
 from .problem import State, WindowProblem
@@ -81,19 +82,19 @@ class SplineMethod:
 
     def _solve_group(self, pieces: Sequence[Basis], gains: Gains) -> list[Floats]:
         given = (self._motion, self._body, self._targets, gains)
-        windows = zip(pieces, sampled(*given, pieces), strict=True)
-        return [self._solve(WindowProblem(*given, piece, samples)) for piece, samples in windows]
+        windows, sensors = zip(pieces, sampled(*given, pieces), strict=True), [each.sensor for each in self._targets]
+        source = None if self._body.held_feet else SourceDerivatives(self._motion, self._body, sensors, pieces)
+        return [self._solve(WindowProblem(*given, piece, samples), source) for piece, samples in windows]
 
-    def _solve(self, problem: WindowProblem) -> Floats:
+    def _solve(self, problem: WindowProblem, source: SourceDerivatives | None) -> Floats:
         """Gauss-Newton. Jolts are small, so one linearisation serves, except for a leg that is nearly straight."""
-        state, relinearise = problem.start, True
+        state, basis = problem.start, problem.basis
+        fixed = source and Linearisation(basis, problem.weighted(source.at(basis.times_s)), problem.penalty)
         for _ in range(_MOST_STEPS):
-            if relinearise:
-                linear = Linearisation(problem.basis, problem.derivatives(state), problem.penalty)
+            linear = fixed or Linearisation(basis, problem.derivatives(state), problem.penalty)
             step, promised = linear.step(state.residuals, state.coefficients)
-            relinearise = bool(self._body.held_feet)
             is_linear = np.abs(state.coefficients + step)[:, self._is_angle].max(initial=0.0) < _LINEAR_RAD
-            if not relinearise and (is_linear or promised <= _SURE_STEP * problem.start.cost):
+            if fixed and (is_linear or promised <= _SURE_STEP * problem.start.cost):
                 return state.coefficients + step
             before, state = state, _descend(problem, state, step)
             if before.cost - state.cost <= _SETTLED * problem.start.cost:

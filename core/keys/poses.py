@@ -1,12 +1,12 @@
 """The frames at which an animator would key a limb: where it lands, lifts and turns back."""
 
 import numpy as np
-import scipy
 
 from ..analysis.analysis import Analysis
 from ..arrays import Bools, Floats
 from ..motion.rotations import lengths
 from ..motion.signals import blurred, stretches
+from ..motion.sliding import sliding_max
 from ..safeguards import bones_of
 
 _BLUR_S, _APART_S, _SWING_M_S = 0.02, 0.15, 0.25
@@ -30,7 +30,7 @@ def _key_poses(take: Analysis, end: str) -> Bools:
     if end in take.footing.planted:
         spans, near = stretches(take.footing.planted[end].any(axis=1)), np.zeros_like(is_key)
         near[spans[:, 0]] = near[spans[:, 1] - 1] = True
-        is_key = near | is_key & ~scipy.ndimage.maximum_filter1d(near, round(_APART_S * take.motion.rate_hz) + 1)
+        is_key = near | is_key & ~sliding_max(near, round(_APART_S * take.motion.rate_hz) + 1)
     return is_key
 
 
@@ -38,5 +38,5 @@ def _extremes(take: Analysis, steps_m: Floats) -> Bools:
     """Where a swing is slowest."""
     rate_hz = take.motion.rate_hz
     speeds_m_s, size = blurred(steps_m, _BLUR_S, rate_hz) * rate_hz, 2 * round(_APART_S * rate_hz) + 1
-    is_slowest = speeds_m_s == scipy.ndimage.minimum_filter1d(speeds_m_s, size)
-    return np.asarray(is_slowest & (scipy.ndimage.maximum_filter1d(speeds_m_s, size) > speeds_m_s + _SWING_M_S))
+    is_slowest = speeds_m_s == -sliding_max(-speeds_m_s, size)
+    return np.asarray(is_slowest & (sliding_max(speeds_m_s, size) > speeds_m_s + _SWING_M_S))

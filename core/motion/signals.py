@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # its parts load when first used, and a BVH is read before that
 
 from ..arrays import Bools, Floats, Ints
+from .sliding import sliding_max, sliding_sum
 from .uniform import UniformSpline
 
 _PADDING_CYCLES = 5  # of the cutoff, within which the filter forgets
@@ -19,26 +20,34 @@ def lowpass(signal: Floats, cutoff_hz: float, rate_hz: float, order: int = 4) ->
     if cutoff_hz >= 0.49 * rate_hz or len(signal) < 2:
         return signal
     rows, padding = np.moveaxis(signal, 0, -1), round(_PADDING_CYCLES * rate_hz / cutoff_hz)
-    size = scipy.fft.next_fast_len(len(signal) + 2 * padding, real=True)
+    size = fft_size(len(signal) + 2 * padding)
     widths = [(0, 0)] * (signal.ndim - 1) + [(padding, size - padding - len(signal))]
     padded = np.pad(np.ascontiguousarray(rows, dtype=float), widths, "reflect", reflect_type="odd")
     ramp = (padded[..., -1:] - padded[..., :1]) * np.linspace(0, 1, size)  # so that its ends meet
     ramp += padded[..., :1]
-    spectrum = scipy.fft.rfft(np.subtract(padded, ramp, out=padded), overwrite_x=True)
+    spectrum = np.fft.rfft(np.subtract(padded, ramp, out=padded))
     spectrum *= _gains(size, cutoff_hz / rate_hz, order)
-    filtered = np.add(scipy.fft.irfft(spectrum, size, overwrite_x=True), ramp, out=ramp)
+    filtered = np.add(np.fft.irfft(spectrum, size), ramp, out=ramp)
     return np.moveaxis(filtered[..., padding : padding + len(signal)], -1, 0)
+
+
+def fft_size(least: int) -> int:
+    """The smallest length from `least` on that has no prime factor above 5, and so transforms fast."""
+    odd_factors = (3**threes * 5**fives for threes in range(least.bit_length()) for fives in range(11))
+    return min(odd << ((least - 1) // odd).bit_length() for odd in odd_factors)
 
 
 @lru_cache(2)
 def _gains(size: int, cutoff: float, order: int) -> Floats:
-    return np.asarray(1 / (1 + (np.tan(np.pi * scipy.fft.rfftfreq(size)) / np.tan(np.pi * cutoff)) ** (2 * order)))
+    return np.asarray(1 / (1 + (np.tan(np.pi * np.fft.rfftfreq(size)) / np.tan(np.pi * cutoff)) ** (2 * order)))
 
 
 def even_spline(values: Floats, step_s: float) -> UniformSpline:
     """A cubic through even samples from time 0, level at its ends."""
-    coefficients = np.pad(scipy.ndimage.spline_filter1d(values.T), [(0, 0), (1, 1)], "reflect")
-    return UniformSpline(0.0, step_s, np.ascontiguousarray(coefficients).T)
+    bands = np.repeat(np.array([[1.0], [4.0], [1.0]]) / 6, len(values), axis=1)
+    bands[0, 1] = bands[2, -2] = 2 / 6  # the coefficient beyond each end mirrors the one within
+    inner = scipy.linalg.solve_banded((1, 1), bands, values, overwrite_ab=True, check_finite=False)
+    return UniformSpline(0.0, step_s, np.pad(inner.T, [(0, 0), (1, 1)], "reflect").T)
 
 
 def spline_through(values: Floats, step_s: float) -> UniformSpline:
@@ -103,16 +112,15 @@ def eased_places(places: Floats, leave_at: float = 0.0, arrive_at: float = 1.0) 
 
 def blurred(signal: Floats, spread_s: float, rate_hz: float) -> Floats:
     """A Gaussian blur, which never overshoots."""
-    return np.asarray(
-        scipy.ndimage.gaussian_filter1d(signal, max(spread_s * rate_hz, 1e-3), axis=0, mode="nearest", truncate=3)
-    )
+    spread = max(spread_s * rate_hz, 1e-3)
+    reach = int(3 * spread + 0.5)
+    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / spread) ** 2)
+    return sliding_sum(signal, weights / weights.sum())
 
 
 def envelope(signal: Floats, spread_s: float, rate_hz: float) -> Floats:
     """A smooth curve that all but covers the signal."""
-    return blurred(
-        scipy.ndimage.maximum_filter1d(signal, 2 * round(1.5 * spread_s * rate_hz) + 1, axis=0), spread_s, rate_hz
-    )
+    return blurred(sliding_max(signal, 2 * round(1.5 * spread_s * rate_hz) + 1), spread_s, rate_hz)
 
 
 def softly_within(values: Floats, low: Floats | float, high: Floats | float, margin: Floats | float) -> Floats:
@@ -133,7 +141,7 @@ def bridged(values: Floats, known: Bools, fade_hz: float, rate_hz: float) -> Flo
 
 def rms(vectors: Floats) -> float:
     """The root of the mean squared length."""
-    return float(np.sqrt(np.sum(np.square(vectors)) / max(len(vectors), 1)))
+    return float(np.sqrt(np.square(vectors).sum() / max(len(vectors), 1)))
 
 
 def smoothed(values: Floats, weights: Floats, cutoff_hz: float, rate_hz: float, order: int = 2) -> Floats:

@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints
 
 
 def rounded(values: Any, digits: int) -> Any:
-    return np.round(values, digits).tolist()
+    return np.asarray(values).round(digits).tolist()
 
 
 def peaks_in_bins(times_s: Floats, sizes: Floats, duration_s: float, most: int) -> list[float | None]:

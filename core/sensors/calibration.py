@@ -7,7 +7,6 @@ curvature at the solution says how well each is known.
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from ..arrays import Bools, Floats
 from ..errors import TrueTakeError
@@ -24,6 +23,7 @@ from ..motion.rotations import (
     transposed,
 )
 from ..motion.signals import lowpass, rms
+from ..motion.sliding import sliding_max, sliding_share
 from .sensor import Calibration, Known
 from .site import Site, imu_readings
 from .trace import ACC, GYRO, Trace
@@ -79,13 +79,12 @@ class Calibrator:
         kept = slice(edge, len(times_s) - 2 - edge, _STRIDE)
         self._times_s = times_s[1:-1][kept]
         self._at_head = lowpass(imu_readings(head, 1 / _RATE_HZ, trace.log.has_gravity), _BAND_HZ, _RATE_HZ)[kept]
-        self._per_lever = np.pad(lowpass(per_lever, _BAND_HZ, _RATE_HZ)[kept], [(0, 0), (0, 3), (0, 0)])
+        self._per_lever = np.pad(lowpass(per_lever, _BAND_HZ, _RATE_HZ)[kept].copy(), [(0, 0), (0, 3), (0, 0)])
         self._midway_m = (skeleton.tips_m[site.joint] - skeleton.heads_m[site.joint]) / 2
         self._trace, self._measured = trace, trace.smoothed(_BAND_HZ, _BAND_HZ)
         self._kinds = (ACC, GYRO) if trace.has_gyro else (ACC,)
         reach = max(round(_EDGE_S * trace.rate_hz), 1)
-        mostly_there = uniform_filter1d(trace.present.astype(float), reach, mode="constant") > 0.7
-        self._sound = replace(trace, present=minimum_filter1d(mostly_there, reach))
+        self._sound = replace(trace, present=~sliding_max(sliding_share(trace.present, reach) <= 0.7, reach))
 
     def fit(self, near_offset_s: float, known: Known) -> Fit:
         """The calibration that best explains the log, starting from this offset and keeping what is `known`."""
@@ -135,7 +134,8 @@ class Calibrator:
 
     def _compared(self, guess: Calibration, inside: Bools) -> tuple[Floats, Floats]:
         measured = guess.on_bone(self._measured(guess.log_times_s(self._times_s[inside])))
-        return measured, self._at_head[inside] + self._per_lever[inside] @ guess.lever_m
+        predicted = self._at_head + (self._per_lever.reshape(-1, 3) @ guess.lever_m).reshape(-1, 6)
+        return measured, predicted.T.compress(inside, 1).T
 
     def _rough_mount(self, guess: Calibration) -> Floats:
         return from_matrices(self._aligning(*self._compared(guess, self._overlap(guess))))
@@ -153,20 +153,23 @@ class Calibrator:
         times_s, mount = self._times_s[inside], to_matrices(guess.mount)
         measured, predicted = self._compared(guess, inside)
         rates = self._measured(guess.log_times_s(times_s), 1)
-        jacobians, residuals = [], []
-        for kind, floor, bias in zip(self._kinds, _NOISE_FLOORS, ("acc_bias_m_s2", "gyro_bias_rad_s"), strict=False):
-            rate = (rates[:, kind] @ mount.T)[..., None]
-            jacobian = np.zeros((len(times_s), 3, len(_PRIORS)))
-            jacobian[..., _UNKNOWNS["offset_s"].columns] = rate
-            jacobian[..., _UNKNOWNS["drift_ppm"].columns] = rate * times_s[:, None, None] * 1e-6
-            jacobian[..., _UNKNOWNS["mount"].columns] = -cross_matrices(measured[:, kind])
-            jacobian[..., _UNKNOWNS["lever_m"].columns] = -self._per_lever[inside, kind]
-            jacobian[..., _UNKNOWNS[bias].columns] = -mount
-            residual = measured[:, kind] - predicted[:, kind]
-            spread = np.hypot(rms(residual) / np.sqrt(3), floor) * np.sqrt(_RATE_HZ / _STRIDE / _INDEPENDENT_HZ)
-            jacobians.append(jacobian.reshape(-1, len(_PRIORS)) / spread)
-            residuals.append(residual.ravel() / spread)
-        return np.vstack(jacobians), np.concatenate(residuals)
+        jacobian = np.zeros((len(_PRIORS), len(self._kinds), 3, len(times_s)))  # time last, which fills fastest
+        residuals = np.empty(jacobian.shape[1:])
+        for row, (kind, bias) in enumerate(zip(self._kinds, ("acc_bias_m_s2", "gyro_bias_rad_s"), strict=False)):
+            residual, rate = measured[:, kind] - predicted[:, kind], mount @ rates[:, kind].T
+            spread = np.hypot(rms(residual) / np.sqrt(3), _NOISE_FLOORS[row]) * np.sqrt(
+                _RATE_HZ / _STRIDE / _INDEPENDENT_HZ
+            )
+            for name, derivatives in (
+                ("offset_s", rate),
+                ("drift_ppm", rate * times_s * 1e-6),
+                ("mount", -cross_matrices(measured[:, kind]).T),
+                ("lever_m", -self._per_lever[inside, kind].T),
+                (bias, -mount.T[..., None]),
+            ):
+                jacobian[_UNKNOWNS[name].columns, row] = derivatives / spread
+            residuals[row] = residual.T / spread
+        return jacobian.reshape(len(_PRIORS), -1).T, residuals.ravel()
 
     def _from_prior(self, guess: Calibration) -> Floats:
         lever_m = guess.lever_m - self._midway_m

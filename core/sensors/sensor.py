@@ -12,7 +12,7 @@ from ..motion.rotations import to_matrices
 from ..motion.skeleton import Skeleton
 from .log import ImuLog
 from .site import STENCIL_STEP_S, Site, imu_readings, stencil
-from .trace import ACC, GYRO, Trace
+from .trace import Trace
 
 LOOSE_MATCH, UNSURE_OFFSET = 0.75, 0.3  # below these, all of a sensor's impacts are in doubt
 
@@ -63,9 +63,8 @@ class Calibration:
 
     def on_bone(self, readings: Floats) -> Floats:
         """(..., 6) readings without their bias, in the bone's axes."""
-        to_bone = to_matrices(self.mount).T
-        acc, gyro = readings[..., ACC] - self.acc_bias_m_s2, readings[..., GYRO] - self.gyro_bias_rad_s
-        return np.concatenate([acc @ to_bone, gyro @ to_bone], axis=-1)
+        unbiased = readings.reshape(-1, 6).T - np.r_[self.acc_bias_m_s2, self.gyro_bias_rad_s][:, None]
+        return (to_matrices(self.mount) @ unbiased.reshape(2, 3, -1)).reshape(6, -1).T.reshape(readings.shape)
 
 
 @dataclass(frozen=True, eq=False)

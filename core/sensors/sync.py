@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from ..arrays import Floats
 from ..motion.motion import Motion
-from ..motion.signals import lowpass
+from ..motion.signals import fft_size, lowpass
 from .site import Site, imu_readings
 from .trace import ACC, GYRO, Trace
 
@@ -96,7 +96,7 @@ class SlowLog:
     def agreement(self, bone: Floats) -> Agreement:
         """How well the log agrees at every offset with a bone's readings, as `Survey.readings_at` gives them."""
         lags = np.arange(1 - len(bone), len(self._values))
-        size = fft.next_fast_len(len(lags), real=True)
+        size = fft_size(len(lags))
         whole = np.ones(len(bone))
         products, energies, totals = np.zeros((3, 3, len(lags))), np.zeros((2, len(lags))), np.zeros(2)
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...analysis.analysis import Analysis
 from ...anatomy.joints import JOINTS, Joint
 from ...anatomy.swing_twist import excursions_rad, to_angles
-from ...anatomy.tables import load_limits
+from ...anatomy.tables import Limits, load_limits
 from ...arrays import Floats
 from ...faults import SHORTEST_S, certainty_of, finding_in, spans_over
 from ...motion.posing import excerpt
@@ -43,12 +43,14 @@ def slipped_sensors(take: Analysis, chosen: Collection[str], windows: Windows) -
         if joint.kind == "knee"
     }
     errors_deg = {joint: _knee_errors_deg(joint, each) for joint, each in knees.items()}
-    findings = []
+    findings, widest = [], load_limits("flexible")
     for joint in (each for each in anatomy.joints if each.name in chosen):
         if joint in knees:
             findings += _in_knee(take, joint, errors_deg[joint], errors_deg.get(JOINTS[joint.mirror]))
         elif take.motion.duration_s >= _LONG_S:
-            findings += _always_past_limits(take, joint, angles_rad[joint.name].reshape(*frames.shape, 3))
+            findings += _always_past_limits(
+                take, joint, widest[joint.name], angles_rad[joint.name].reshape(*frames.shape, 3)
+            )
     return findings
 
 
@@ -83,8 +85,8 @@ def _in_knee(take: Analysis, knee: Joint, errors_deg: Floats, mirror_deg: Floats
     ]
 
 
-def _always_past_limits(take: Analysis, joint: Joint, angles_rad: Floats) -> list[Finding]:
-    past_deg = np.degrees(excursions_rad(angles_rad, load_limits("flexible")[joint.name]))
+def _always_past_limits(take: Analysis, joint: Joint, limits: Limits, angles_rad: Floats) -> list[Finding]:
+    past_deg = np.degrees(excursions_rad(angles_rad, limits))
     if (usual_deg := np.quantile(past_deg, 1 - _MOSTLY, axis=1).max()) < _PAST_DEG:
         return []
     more = {"certainty": 0.5, "tolerance": _PAST_DEG, "advice": _CHECK_SENSOR}

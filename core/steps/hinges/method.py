@@ -20,7 +20,7 @@ from ...faults import SHORTEST_S, certainty_of, finding_in, peaks_over, spans_ov
 from ...motion.motion import Motion
 from ...motion.posing import rotated
 from ...motion.reach import frame_of
-from ...motion.rotations import about, exponential, normalised, shortest_arc, transposed
+from ...motion.rotations import about, compose, exponential, normalised, shortest_arc, transposed
 from ...motion.rotations import apply as rotate
 from ...motion.signals import blurred, smoothstep, softly_within
 from ...progress import finish
@@ -83,8 +83,8 @@ def _hinged_limb(motion: Motion, anatomy: Anatomy, joint: Joint, is_gentle: bool
     # Here a limb's frame has x along the bone and y along the hinge, signed so that bending is a positive rotation.
     hinge = X * joint.signs[0]
     upper_axis, lower_axis = (
-        upper.rotations @ anatomy.frames[joint.parent] @ hinge,
-        lower.rotations @ anatomy.frames[joint.child] @ hinge,
+        rotate(upper.rotations, anatomy.frames[joint.parent] @ hinge),
+        rotate(lower.rotations, anatomy.frames[joint.child] @ hinge),
     )
     old_upper, old_lower = frame_of(upper_m, upper_axis), frame_of(lower_m, lower_axis)
     along, aside, inward = rotate(transposed(old_upper), normalised(lower_m)).T * np.array([[1], [1], [-1]])
@@ -96,15 +96,15 @@ def _hinged_limb(motion: Motion, anatomy: Anatomy, joint: Joint, is_gentle: bool
         fastest_rad_s = _GENTLE_SWIVEL_RAD_S if is_gentle else _FASTEST_SWIVEL_RAD_S
         swivel_rad = _swivel_rad(np.arctan2(aside, inward), bend_rad / straight_rad, fastest_rad_s, motion.rate_hz)
         bend_rad = np.hypot(bend_rad, _LEAST_BEND_RAD * np.exp(-((bend_rad / (3 * _LEAST_BEND_RAD)) ** 2)))
-        new_upper = _aimed(old_upper @ about(X, swivel_rad), upper_m, lower_m, bend_rad)
-    new_lower = new_upper @ about(Y, bend_rad)
+        new_upper = _aimed(compose(old_upper, about(X, swivel_rad)), upper_m, lower_m, bend_rad)
+    new_lower = compose(new_upper, about(Y, bend_rad))
     if is_gentle:
-        new_lower = exponential(shortest_arc(old_lower[..., 0], new_lower[..., 0])) @ old_lower
+        new_lower = compose(exponential(shortest_arc(old_lower[..., 0], new_lower[..., 0])), old_lower)
     elif joint.kind == "elbow":
-        new_lower = new_lower @ about(X, _pronation_rad(transposed(new_lower) @ old_lower))
+        new_lower = compose(new_lower, about(X, _pronation_rad(compose(transposed(new_lower), old_lower))))
     rotations = (
-        new_upper @ transposed(old_upper) @ upper.rotations,
-        new_lower @ transposed(old_lower) @ lower.rotations,
+        compose(compose(new_upper, transposed(old_upper)), upper.rotations),
+        compose(compose(new_lower, transposed(old_lower)), lower.rotations),
         end.rotations,
     )
     return dict(zip(bones, rotations, strict=True))
@@ -132,7 +132,7 @@ def _aimed(upper: Floats, upper_m: Floats, lower_m: Floats, bend_rad: Floats) ->
     end_m = np.column_stack(
         [upper_length_m + lower_length_m * np.cos(bend_rad), 0 * bend_rad, -lower_length_m * np.sin(bend_rad)]
     )
-    return exponential(shortest_arc(rotate(upper, end_m), upper_m + lower_m)) @ upper
+    return compose(exponential(shortest_arc(rotate(upper, end_m), upper_m + lower_m)), upper)
 
 
 def _pronation_rad(rotations: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ...impact.findings import AROUND_PEAK_S
 from ...motion.kinematics import Track, to_world
 from ...motion.motion import Motion
 from ...motion.parts import limb
-from ...motion.rotations import small_rotvecs, transposed
+from ...motion.rotations import compose, small_rotvecs, transposed
 from ...page.thinning import rounded, spread
 
 _MOST_IMPACTS = 120  # the means have settled by then, and the report is made at every correction
@@ -50,8 +50,10 @@ def _pelvis(heights_m: Floats) -> dict[str, Any]:
 
 def _flexing(old: Track, new: Track, axis: Floats) -> Floats:
     """(3, impacts): the peak speed about the axis before and after, and the largest change of angle."""
-    steps = (small_rotvecs(each.rotations[:, 1:] @ transposed(each.rotations[:, :-1])) @ axis for each in (old, new))
-    sines = np.abs(small_rotvecs(new.rotations @ transposed(old.rotations)) @ axis).max(axis=1)
+    steps = (
+        small_rotvecs(compose(each.rotations[:, 1:], transposed(each.rotations[:, :-1]))) @ axis for each in (old, new)
+    )
+    sines = np.abs(small_rotvecs(compose(new.rotations, transposed(old.rotations))) @ axis).max(axis=1)
     return np.array([*(np.abs(each).max(axis=1) / _STEP_S for each in steps), np.arcsin(np.minimum(sines, 1))])
 
 
