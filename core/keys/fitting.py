@@ -4,6 +4,7 @@ Each key keeps its sample's value and slope, so a cubic depends on its two ends 
 is added at its worst sample, as Ramer, Douglas and Peucker do with straight lines.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -36,6 +37,20 @@ def chosen_keys(samples: Samples, required: Bools, sharpness_frames2: float = 0.
     for first, last in pairwise(cuts.tolist()):
         is_key[_splits(samples, keys[first : last + 1], sharpness_frames2)] = True
     return is_key
+
+
+def chosen_together(sets: Sequence[Samples], required: Sequence[Bools], sharpness_frames2: float) -> list[Bools]:
+    """`chosen_keys` of each set, with no strictness. Short ones are laid end to end, and cost hardly more than one."""
+    if len(sets) == 1:
+        return [chosen_keys(sets[0], required[0], sharpness_frames2)]
+    ends, is_required = np.cumsum([len(each.frames) for each in sets]), np.concatenate(required)
+    values, slopes = np.zeros((2, ends[-1], max(each.values.shape[1] for each in sets)))
+    for each, end in zip(sets, ends, strict=True):
+        own = np.s_[end - len(each.frames) : end, : each.values.shape[1]]
+        values[own], slopes[own] = each.values / each.tolerances, each.slopes / each.tolerances
+    is_required[ends - 1] = is_required[ends[:-1]] = True
+    joined = Samples(np.concatenate([each.frames for each in sets]), values, slopes, np.ones(values.shape[1]))
+    return np.split(chosen_keys(joined, is_required, sharpness_frames2), ends[:-1])
 
 
 def _splits(samples: Samples, keys: Ints, sharpness_frames2: float) -> Ints:

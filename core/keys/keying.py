@@ -1,6 +1,6 @@
 """The keys of a take's curves: few between its impacts, and within them as many as their acceleration needs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats
 from ..motion.motion import Motion
 from ..motion.signals import spline_slopes
 from . import budget
-from .fitting import Samples, chosen_keys
+from .fitting import Samples, chosen_keys, chosen_together
 from .poses import limbs_of
 from .settings import KeySettings
 from .sparse import sparse_keys
@@ -82,14 +82,12 @@ class Keying:
                 keys[channel] = KeySet(frames[is_key], *parts)
         return keys
 
-    def with_impacts(self, channel: Channel, samples: Samples, is_fine: Bools, is_key: Bools, fps: float) -> Bools:
-        """The keys of samples that are fine within the impacts' windows. `samples.tolerances` are the costs."""
-        if not self.settings.tolerance_mm:
-            return np.ones(len(is_key), dtype=bool)
-        is_inner = is_fine & np.r_[False, is_fine[:-1]] & np.r_[is_fine[1:], False]
-        tolerances = self.tolerances(channel, samples.tolerances, self.settings.tolerance_mm)
-        chosen = chosen_keys(samples._replace(tolerances=tolerances), ~is_inner, _SHARPNESS_S2 * fps**2)
-        return np.where(is_fine, chosen, is_key)
+    def within_impacts(self, sets: Mapping[Channel, Samples], are_fine: Sequence[Bools], fps: float) -> list[Bools]:
+        """For each channel, the keys among its samples that are fine. Their `tolerances` are the costs."""
+        tolerance_mm = self.settings.tolerance_mm
+        tolerated = [e._replace(tolerances=self.tolerances(key, e.tolerances, tolerance_mm)) for key, e in sets.items()]
+        are_outer = [~(each & np.r_[False, each[:-1]] & np.r_[each[1:], False]) for each in are_fine]
+        return chosen_together(tolerated, are_outer, _SHARPNESS_S2 * fps**2)
 
     def _strictness(self, joint: int) -> Floats | None:
         """Whatever carries a planted foot is fitted closely, as a foot that trembles by a millimetre shows."""

@@ -140,8 +140,9 @@ def _between(curve: bpy.types.FCurve, first_frame: float, last_frame: float) -> 
 def _smooth_points(frames: Floats, values: Floats, slopes: Floats) -> list[tuple[Floats, Floats]]:
     """The frames and values of the keys, of their left handles and of their right ones."""
     thirds = np.diff(frames) / 3
+    reaches = np.concatenate([thirds[:1], thirds, thirds[-1:]])
     # A handle's frame is rounded first, so that its value still lies on the tangent late in a long take.
-    handles = ((frames + each).astype(np.float32) for each in (-np.r_[thirds[0], thirds], np.r_[thirds, thirds[-1]]))
+    handles = (each.astype(np.float32) for each in (frames - reaches[:-1], frames + reaches[1:]))
     return [(frames, values), *((each, values + slopes * (each - frames)) for each in handles)]
 
 

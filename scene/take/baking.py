@@ -1,5 +1,6 @@
 """Writes a corrected motion into a copy of its source action."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -99,7 +100,7 @@ class Bake:
         for channel in channels:
             values = self._values(channel, poses.pop(channel))
             fine = Samples(frames, values, spline_slopes(frames, values), self._costs(channel))
-            is_key = self.with_impacts(channel, fine, fitted[channel].frames, detail_hz)
+            is_key = self.with_impacts({channel: fine}, lambda each: fitted[each].frames, detail_hz)[channel]
             fitted[channel] = KeySet(frames[is_key], values[is_key], fine.slopes[is_key])
         return fitted
 
@@ -121,14 +122,20 @@ class Bake:
         """Of its keys where there is no impact."""
         return self._on_samples(channel, result).frames
 
-    def with_impacts(self, channel: Channel, samples: Samples, key_frames: Floats, detail_hz: float) -> Bools:
-        """Which of these samples get keys: the `key_frames` between the impacts, and what each impact needs."""
-        if self._keying is None:
-            return np.ones(len(samples.frames), dtype=bool)
-        nearest = np.searchsorted(key_frames, samples.frames).clip(max=len(key_frames) - 1)
-        timeline, is_key = self._take.timeline, key_frames[nearest] == samples.frames
-        is_fine = timeline.are_fine(samples.frames, self._take.count, detail_hz)
-        return self._keying.with_impacts(channel, samples, is_fine, is_key, timeline.fps)
+    def with_impacts(
+        self, sets: Mapping[Channel, Samples], key_frames: Callable[[Channel], Floats], detail_hz: float
+    ) -> dict[Channel, Bools]:
+        """Which of their samples get keys: the `key_frames` between the impacts, and what each impact needs."""
+        if self._keying is None or not self._keying.settings.tolerance_mm:
+            return {channel: np.ones(len(each.frames), dtype=bool) for channel, each in sets.items()}
+        timeline, are_keys = self._take.timeline, {}
+        are_fine = [timeline.are_fine(each.frames, self._take.count, detail_hz) for each in sets.values()]
+        chosen = self._keying.within_impacts(sets, are_fine, timeline.fps)
+        for (channel, samples), is_fine, is_chosen in zip(sets.items(), are_fine, chosen, strict=True):
+            between = key_frames(channel)
+            nearest = np.searchsorted(between, samples.frames).clip(max=len(between) - 1)
+            are_keys[channel] = np.where(is_fine, is_chosen, between[nearest] == samples.frames)
+        return are_keys
 
     def write(self, clip: Clip, *, is_last: bool = False) -> None:
         """With `is_last`, each channel's arrays are let go as Blender takes its keys."""

@@ -61,10 +61,10 @@ def _within(action: bpy.types.Action, spans: Mapping[str, tuple[float, float]]) 
 def _sums(own: list[bpy.types.FCurve], keys: list[Floats], first: int, last: int) -> list[int]:
     sums: Ints = np.full(last - first + 1, sum(len(each.modifiers) for each in own), dtype=np.int64)
     for curve, rows in zip(own, keys, strict=True):
-        hashes = sum(words * weight for words, weight in zip(rows.view(np.uint32).T, _WEIGHTS, strict=False))
-        totals = np.cumsum(np.r_[np.uint32(0), hashes], dtype=np.uint32)
-        ends = np.searchsorted(rows[:, 0], (np.arange(first + 1, last + 1) * _BLOCK_FRAMES).astype(np.float32))
-        sums += np.diff(totals[np.r_[0, ends, -1]]) * np.uint32(2 * curve.array_index + 1)
+        blocks = (np.floor(rows[:, 0] / _BLOCK_FRAMES).astype(int) - first).clip(0, last - first)
+        weights = _WEIGHTS * np.uint32(2 * curve.array_index + 1)
+        hashes = np.einsum("kc,c->k", rows.view(np.uint32), weights[: rows.shape[1]])
+        sums += np.bincount(blocks, hashes, len(sums)).astype(np.int64)
     return list((sums % 2**31).tolist())
 
 
