@@ -33,11 +33,11 @@ def read_rows(lines: Sequence[str], separator: str | None = None, columns: Seque
     chunks: list[Floats] = []
     count = _CHUNK_LETTERS // (len(lines[0]) + 1) + 1
     for first in range(0, len(lines), count):
-        rows = _plain_decimals(some := lines[first : first + count], separator)
-        if rows is None or (columns is not None and max(columns) >= rows.shape[1]):
-            chunks.append(np.loadtxt(some, delimiter=separator, usecols=columns, ndmin=2, comments=None))
-        else:
-            chunks.append(rows if columns is None else rows[:, columns])
+        rows = _plain_decimals(lines[first : first + count], separator)
+        if rows is None or (columns is not None and max(columns) >= rows.shape[1]):  # the rest is likely the same
+            chunks.append(np.loadtxt(lines[first:], delimiter=separator, usecols=columns, ndmin=2, comments=None))
+            break
+        chunks.append(rows if columns is None else rows[:, columns])
     return np.vstack(chunks)
 
 

@@ -1,13 +1,16 @@
 """Boils the tissue's motion down to a few shapes and their amounts over time, which is what a rig can play."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import tee
 
 import numpy as np
 from scipy.linalg import eigh
 
 from ..arrays import Floats
 from ..errors import TrueTakeError
+from ..motion.signals import spline_slopes
 from ..motion.skeleton import Skeleton
 from ..progress import Progress, Work
 from .flesh import Flesh
@@ -20,6 +23,7 @@ MOST_SHAPES = 40
 _TRACKED_SHAPES = 64
 _ENOUGH = 0.999  # of the motion's energy
 _CHECKED_AT_ONCE = 64
+_MOST_KEPT_NUMBERS = 25_000_000  # 200 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +34,16 @@ class Shaking:
     sizes_m: list[Floats]  # for each drive: the mean displacement over time, where softness is 1
     share_kept: float  # of the simulated motion's energy
 
+    @cached_property
+    def rates(self) -> list[Floats]:
+        """For each drive: how fast its amounts change, per second."""
+        return [spline_slopes(self.times_s, each) for each in self.amounts]
+
 
 def shake(
     flesh: Flesh, skeleton: Skeleton, drives: Sequence[Drive], clock: Clock, settings: TissueSettings
 ) -> Work[Shaking]:
-    """It is simulated twice, to find the shapes and then their amounts, rather than kept in memory."""
+    """One pass finds the shapes and a second their amounts. A long take is simulated twice, rather than kept."""
     if not flesh.areas_m2 @ flesh.softness**2 > 1e-12:
         raise TrueTakeError("No face of the skin is soft: paint its softness, or delete that vertex group.")
     yield Progress(0.0, "Laying the tissue")
@@ -48,11 +57,13 @@ def shake(
         done += len(rows)
         return Progress(done / (2 * len(drives) * len(times_s)), "Shaking the tissue")
 
-    def weighed(moves_m: Floats) -> Floats:
-        return times(moves_m, weigh).reshape(len(moves_m), 3 * weigh.shape[1])
+    def weighed(response: Response) -> Iterator[Floats]:
+        return (times(each, weigh).reshape(len(each), 3 * weigh.shape[1]) for each in response.displacements_m())
 
+    is_kept = len(drives) * len(times_s) * 3 * weigh.shape[1] <= _MOST_KEPT_NUMBERS
+    passes = [tee(weighed(each)) if is_kept else (weighed(each), weighed(each)) for each in responses]
     sketch, energy = np.empty((0, 3 * weigh.shape[1])), 1e-30
-    for rows in (weighed(each) for response in responses for each in response.displacements_m()):
+    for rows in (each for first, _ in passes for each in first):
         sketch, energy = _strongest(np.vstack([sketch, rows])), energy + float(np.sum(rows**2))
         yield progress(rows)
     energies = np.sum(sketch**2, axis=1)
@@ -60,11 +71,11 @@ def shake(
     axes = sketch[:count] / np.sqrt(energies[:count, None] + 1e-300)
     shapes_m = np.stack([layer.spread @ (each.reshape(3, -1) @ unweigh).T for each in axes])
     amounts = []
-    for response in responses:
+    for _, second in passes:
         pieces = []
-        for moves_m in response.displacements_m():
-            pieces.append(times(weighed(moves_m), axes.T))
-            yield progress(moves_m)
+        for rows in second:
+            pieces.append(times(rows, axes.T))
+            yield progress(rows)
         amounts.append(np.vstack(pieces))
     share_kept = min((sum(float(np.sum(each**2)) for each in amounts) + 1e-30) / energy, 1.0)
     amounts = [held_within(each, shapes_m, settings.largest_cm / 100) for each in amounts]

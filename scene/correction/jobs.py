@@ -173,14 +173,17 @@ def bake(
     writing = Writing(take, job.motion, result.motion, result.keying, job.settings.detail_hz, executor)
     yield from writing.prepare()
     report, joints = yield from stage(computed(measured or partial(measurements, result), "Measuring"), 1.0, 1.0)
+    edit_notes = versions.edit_notes(take.armature)
+    noted = report | {"notes": [*report["notes"], *edit_notes]}
+    text = yield from stage(computed(partial(json.dumps, noted), "Measuring"), 1.0, 1.0)
     result.forget_world()
     result.save_memory()
     with all_or_nothing(scene):
         clip, unkeyed, flat, notes = writing.write(f"{take.source.action.name} corrected")
     release_memory()
-    report = report | {"notes": [*report["notes"], *notes, *versions.edit_notes(take.armature)]}
+    report = report | {"notes": [*report["notes"], *notes, *edit_notes]}
     settle(stored)
-    keep_result(take.armature, clip, take.source, unkeyed, json.dumps(report), flat)
+    keep_result(take.armature, clip, take.source, unkeyed, json.dumps(report) if notes else text, flat)
     show_take(take)
     _show(stored, result.correction, report, joints)
     keep_origin(clip, recipe(stored, job.steps, job.automatic), take.keys.digest(), _checksum(job.motion))

@@ -31,7 +31,7 @@ def exporting_stoppably(
     others: Sequence[bpy.types.Action] = (),
 ) -> Work[list[str]]:
     """As `exporting`. If the second Blender fails, this one does the export."""
-    if path.suffix.lower() in (".fbx", ".glb", ".gltf") and _plays_the_same_in_a_copy(scene):
+    if path.suffix.lower() in (".fbx", ".glb", ".gltf") and _has_window() and _plays_the_same_in_a_copy(scene):
         expected_s = exported_poses(armature, scene, rate_hz) * (1 + len(others)) / _POSES_A_SECOND
         names = [each.name for each in others]
         order = {"rig": armature.name, "path": str(path), "rate_hz": rate_hz, "engine": engine, "others": names}
@@ -53,13 +53,16 @@ def serve() -> None:
         order_path.with_suffix(".answer").write_text(json.dumps(answer), encoding="utf-8")
 
 
+def _has_window() -> bool:
+    return not bpy.app.background
+
+
 def _plays_the_same_in_a_copy(scene: bpy.types.Scene) -> bool:
     """A saved file lacks unsaved images and simulations, and what scripts do for drivers or on each frame."""
     owners = (*bpy.data.objects, *bpy.data.armatures, *bpy.data.shape_keys)
     drivers = (each.driver for owner in owners if owner.animation_data for each in owner.animation_data.drivers)
     return not (
-        bpy.app.background
-        or len(scene.view_layers) > 1
+        len(scene.view_layers) > 1
         or scene.rigidbody_world
         or any(each.is_dirty for each in bpy.data.images)
         or any(each.type == "SCRIPTED" and not each.is_simple_expression for each in drivers)
@@ -84,8 +87,6 @@ def _answer_to(order: dict[str, Any], wanted: set[bpy.types.ID], expected_s: flo
         finally:
             process.kill()
             process.wait()
-            if (path := Path(order["path"])).suffix.lower() == ".gltf":  # that is made from a binary one beside it
-                path.with_suffix(".glb").unlink(missing_ok=True)
         answer = order_path.with_suffix(".answer")
         return dict(json.loads(answer.read_text(encoding="utf-8"))) if answer.is_file() else None
 
@@ -95,7 +96,7 @@ def _started(copy: Path, order_path: Path) -> subprocess.Popen[bytes]:
     command = [bpy.app.binary_path, "--background", "--disable-autoexec", "--addons", package, str(copy)]
     return subprocess.Popen(
         [*command, "--python-expr", f"import importlib; importlib.import_module({__name__!r}).serve()"],
-        env=os.environ | {_ORDER: str(order_path)},
+        env=os.environ | {_ORDER: str(order_path), "TMPDIR": str(copy.parent)},  # so that being killed leaves nothing
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import bpy
 import numpy as np
@@ -128,9 +129,9 @@ def _export_gltf(
     take: RigTake, scene: bpy.types.Scene, path: Path, engine: str | None, others: Generator[RigTake, None, None]
 ) -> list[str]:
     check_add_on(bpy.ops.export_scene, "gltf", "glTF 2.0 format")
-    warnings, binary = [], path.with_suffix(".glb")
+    warnings = []
 
-    def exported(own: RigTake) -> Gltf:
+    def exported(own: RigTake, binary: Path) -> Gltf:
         rate_hz = own.timeline.fps / own.timeline.step_frames
         with stretched(own, scene, whole_hz := max(round(rate_hz), 1)):  # the exporter gets any other rate wrong
             bpy.ops.export_scene.gltf(
@@ -147,13 +148,12 @@ def _export_gltf(
             if own is take:
                 warnings.extend(skin_warnings(own.armature, scene, own.unit.length_m, _GLTF_WEIGHTS))
         (gltf := Gltf.read(binary)).name_clip(clip_name(own.source), whole_hz / rate_hz)
-        binary.unlink()
         return gltf
 
-    whole = exported(take)
-    with closing(others):
+    with TemporaryDirectory() as folder, closing(others):
+        whole = exported(take, binary := Path(folder, "clip.glb"))
         for other in others:
-            whole.add_clips(exported(other))
+            whole.add_clips(exported(other, binary))
     if take.unit.length_m != 1:
         whole.scale(take.unit.length_m)
     whole.write(path)

@@ -62,7 +62,9 @@ def _dumped(owner: Any, names: Iterable[str], held: Any) -> dict[str, Any]:
     state: dict[str, Any] = {}
     for name in (each for each in names if each in _OF_LOCATOR or owner.is_property_set(each)):
         value = getattr(owner, name)
-        if isinstance(value, bpy.types.Object):  # a skin belongs to the scene, and is not kept alive
+        if isinstance(value, str | float | int):  # first, as looking up one of Blender's types is slow
+            state[name] = value
+        elif isinstance(value, bpy.types.Object):  # a skin belongs to the scene, and is not kept alive
             state[name] = value.name
         elif isinstance(value, bpy.types.ID):
             setattr(held.add(), _HELD[type(value)], value)
@@ -73,7 +75,7 @@ def _dumped(owner: Any, names: Iterable[str], held: Any) -> dict[str, Any]:
             own = _stored_names(value[0]) if value else []
             state[name] = [_dumped(each, own, held) for each in value]
         elif value is not None:
-            state[name] = value if isinstance(value, str | float | int) else value[:]
+            state[name] = value[:]
     return state
 
 

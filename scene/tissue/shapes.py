@@ -6,7 +6,6 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.motion.signals import spline_slopes
 from ...core.tissue.shapes import Shaking
 from ..animation import curves
 from ..animation.actions import new_clip
@@ -30,8 +29,9 @@ def add_shapes(mesh: SkinnedMesh, shaking: Shaking, frames: Floats, actions: Seq
         block.data.foreach_set("co", (basis + shape).astype(np.float32).ravel())
         block.slider_min, block.slider_max, block.value = -2, 2, 0  # with room for the curves between their keys
         paths.append(block.path_from_id("value"))
-    for action, amounts in zip(actions, shaking.amounts, strict=True):
-        clip, slopes = new_clip(f"{action.name} tissue", keys), spline_slopes(frames, amounts)
+    frame_s = np.ptp(shaking.times_s) / np.ptp(frames)
+    for action, amounts, rates in zip(actions, shaking.amounts, shaking.rates, strict=True):
+        clip, slopes = new_clip(f"{action.name} tissue", keys), rates * frame_s
         for path, values, own_slopes in zip(paths, amounts.T, slopes.T, strict=True):
             curves.write_smooth(clip.curve(path, 0, "Tissue"), frames, values, own_slopes)
         add_track(keys, clip, action)

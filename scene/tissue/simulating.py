@@ -41,12 +41,17 @@ def simulate(armature: bpy.types.Object, scene: bpy.types.Scene) -> Work[str]:
     flesh, meshes, notes = read_flesh(armature, scene, source.rig, source.parts)
     takes = [source] if result is None else [source, source.outline.playing(armature, result)]
     joints = np.flatnonzero(flesh.softness @ flesh.weights).tolist() or [0]
-    drives = [drive_of(take, scene, joints) for take in takes]
+    drives = []
+    for take in takes:
+        yield Progress(0.0, "Reading the take")
+        drives.append(drive_of(take, scene, joints))
     work = shake(flesh, source.rig.skeleton, drives, _clock(source, settings), settings)
     shaking = yield from stage(detached(work, "Shaking the flesh"), 0.05, 0.95)
     jiggles = None
     if settings.onto == "bones":
         jiggles = yield from stage(computed(lambda: jiggles_of(flesh, shaking), "Placing bones"), 0.95, 0.95)
+    else:
+        yield from stage(computed(lambda: shaking.rates, "Making keys"), 0.95, 0.95)
     remove_tissue(armature, scene)
     frames, actions = source.timeline.frames(shaking.times_s), [take.source.action for take in takes]
     if jiggles is not None:

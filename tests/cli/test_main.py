@@ -1,11 +1,17 @@
 import json
 import subprocess
 import sys
+from functools import partial
 
 import bpy
 import pytest
+from in_blender import keys_of
 
+from truetake.cli import correct
 from truetake.cli.main import main
+from truetake.core import executor
+from truetake.core.executor import all_cores
+from truetake.scene.animation.actions import Clip
 
 
 def run(*arguments):
@@ -120,3 +126,18 @@ def test_a_reader_that_stops_early_gets_no_traceback(files):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+@pytest.mark.skipif(not all_cores().may_fork, reason="needs forks")
+def test_sharing_the_work_with_forks_changes_no_key(extension, files, monkeypatch, tmp_path):
+    monkeypatch.setattr(executor, "_SHORT_FRAMES", 0)
+    logs, outcomes = [f"--imu={part}={files / part}.csv" for part in ("pelvis", "foot.L")], []
+    for workers in (1, 2):
+        monkeypatch.setattr(correct, "all_cores", partial(executor.Executor, workers, may_fork=True))
+        written = ["--report", tmp_path / "report.json", "-o", tmp_path / "out.blend"]
+        assert main(list(map(str, ["correct", files / "take.bvh", "--unit", "cm", *logs, *written]))) == 0
+        assert [each.type for each in bpy.data.objects].count("ARMATURE") == 1
+        keys = {each.name: keys_of(Clip(each)) for each in bpy.data.actions}
+        outcomes.append((keys, (tmp_path / "report.json").read_text("utf-8")))
+    assert all(outcomes[0][0].values())
+    assert outcomes[0] == outcomes[1]

@@ -47,6 +47,13 @@ def with_walk(scene):
     return armature
 
 
+def test_a_gltf_leaves_the_glb_of_its_name_alone(scene, tmp_path):
+    (tmp_path / "out.glb").write_text("another export")
+    export_take(runner(scene, ()), scene, tmp_path / "out.gltf", 5)
+    assert (tmp_path / "out.glb").read_text() == "another export"
+    assert json.loads((tmp_path / "out.gltf").read_text("utf-8"))["animations"][0]["name"] == "Runner"
+
+
 @pytest.mark.parametrize("rate_hz", [29.97, 62.5])
 def test_gltf_lasts_as_long_as_the_take_at_any_rate(scene, tmp_path, rate_hz):
     runner(scene, ())

@@ -7,7 +7,7 @@ import synthetic
 from in_blender import evaluated, keys_of, runner
 
 from truetake.core.demo.recording import roughened
-from truetake.core.keys.fitting import Samples, chosen_keys
+from truetake.core.keys.fitting import Samples, chosen_keys, chosen_together
 from truetake.core.motion.keys import Timeline
 from truetake.core.progress import finish
 from truetake.scene.animation import curves
@@ -95,3 +95,15 @@ def test_a_cubic_needs_only_its_ends():
     frames = np.arange(50.0)
     samples = Samples(frames, frames[:, None] ** 3, 3 * frames[:, None] ** 2, np.array([1e-6]))
     assert np.flatnonzero(chosen_keys(samples, frames < 0)).tolist() == [0, 49]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_keys_chosen_together_are_those_chosen_one_by_one(seed):
+    random, sets = np.random.default_rng(seed), []
+    for count, width in zip(random.integers(2, 200, 6), random.integers(1, 5, 6), strict=True):
+        frames, rates = np.cumsum(random.uniform(0.1, 1, count)), random.uniform(0, 0.5, width)
+        phases = np.outer(frames, rates)
+        sets.append(Samples(frames, np.sin(phases), rates * np.cos(phases), random.uniform(1e-4, 1e-2, width)))
+    required = [random.random(len(each.frames)) < 0.02 for each in sets]
+    for together, own, is_required in zip(chosen_together(sets, required, 2.0), sets, required, strict=True):
+        np.testing.assert_array_equal(together, chosen_keys(own, is_required, 2.0))

@@ -5,6 +5,7 @@ from scipy.linalg import lstsq
 
 from truetake.core.impact.basis import Basis, NormalEquations, by_interval
 from truetake.core.impact.body import body_for
+from truetake.core.impact.derivatives import SourceDerivatives
 from truetake.core.impact.detection import Gains
 from truetake.core.impact.linearisation import Linearisation
 from truetake.core.impact.problem import WindowProblem
@@ -26,6 +27,22 @@ def test_the_jacobian_agrees_with_finite_differences(on_skin):
     # A blend of turns is only nearly the turn of a blend.
     errors = np.linalg.norm(derived - measured, axis=0) / np.linalg.norm(measured, axis=0)
     assert errors.max() < (0.2 if on_skin else 1e-3)
+
+
+def test_interpolated_derivatives_change_the_readings_as_exact_ones_do():
+    outcome = synthetic.corrected(["pelvis", "foot.L", "foot.R"], strength=0)
+    body = body_for(synthetic.take(), synthetic.parts(), [sensor.site for sensor in outcome.sensors])
+    targets = [band_limited_target(sensor, 60) for sensor in outcome.sensors]
+    gains, bases = Gains([each.impact for each in outcome.impacts], 1), [Basis(t, 1 / 180, 90) for t in (0, 2.01, 7.5)]
+    source = SourceDerivatives(synthetic.take(), body, outcome.sensors, bases)
+    for basis in bases:
+        problem = WindowProblem(synthetic.take(), body, targets, gains, basis)
+        swing = np.sin(np.arange(93.0)[:, None] * np.linspace(0.2, 2, len(body.reaches)))  # from 6 to 57 Hz
+        exact, interpolated = (
+            basis.expanded(each) @ by_interval(swing)[..., None]
+            for each in (problem.derivatives(problem.start), problem.weighted(source.at(basis.times_s)))
+        )
+        assert np.linalg.norm(interpolated - exact) < 0.005 * np.linalg.norm(exact)
 
 
 def test_the_banded_solver_agrees_with_a_dense_one():

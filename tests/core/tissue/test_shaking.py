@@ -18,6 +18,7 @@ from truetake.core.motion.rotations import IDENTITY, about
 from truetake.core.motion.skeleton import Skeleton
 from truetake.core.progress import finish
 from truetake.core.sensors.log import ImuLog
+from truetake.core.tissue import shapes
 from truetake.core.tissue.flesh import Flesh, automatic_softness
 from truetake.core.tissue.response import Clock, Drive, teleports_s
 from truetake.core.tissue.ringing import ringing_of
@@ -89,6 +90,13 @@ def test_the_density_of_the_mesh_does_not_matter():
     coarse, fine, finest = (moves_m(sheet(n, softness=blob), drive, stride=4)[1][:, n * n // 2] for n in (17, 41, 81))
     assert np.abs(fine - finest).max() < 0.03 * np.abs(finest).max()
     assert np.abs(coarse).max() == pytest.approx(np.abs(finest).max(), rel=0.05)  # with 2 cm between its vertices
+
+
+def test_a_take_too_long_to_keep_shakes_as_a_short_one(monkeypatch):
+    drive = moving(lambda t: np.outer(strike_m(t), X))
+    kept_m = moves_m(sheet(), drive, duration_s=1.5)[1]
+    monkeypatch.setattr(shapes, "_MOST_KEPT_NUMBERS", 0)
+    np.testing.assert_allclose(moves_m(sheet(), drive, duration_s=1.5)[1], kept_m, atol=1e-9 * kept_m.max())
 
 
 def test_a_wave_travels_to_flesh_that_nothing_pushes():
