@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def program() -> NoReturn:
     """The `truetake` command."""
-    gc.set_threshold(200_000)  # or it walks all of scipy again and again, as that is imported
+    gc.set_threshold(1_000_000)  # or it walks all of scipy again and again, as that is imported
     if sys.platform == "linux":  # Blender's libraries name many more functions than a command calls
         sys.setdlopenflags(os.RTLD_LAZY)
     status = main()

@@ -151,9 +151,12 @@ def attempt(job: Job, sensors: Callable[[], Sequence[Sensor]] | None = None) -> 
 
 
 def _attempt(job: Job, sensors: Callable[[], Sequence[Sensor]] | None) -> Work[Correction]:
-    state, treatments, found = _State(job, job.analysis()), {}, {}
-    is_loop, steps = state.take.is_loop, job.chosen
+    state, treatments = _State(job, job.analysis()), {}
+    found: dict[str, Diagnosis] = {}
+    is_loop, steps, last = state.take.is_loop, job.chosen, state
     for done, step in enumerate(steps):
+        if step.needs_sensors:  # now, while logs are still being read, and so that the result inherits what is found
+            yield from stage(last.findings([OPTIONAL[name] for name in found]), done / len(steps), done / len(steps))
         if sensors and (step.needs_sensors or step is steps[-1]):
             job, sensors = replace(job, sensors=tuple(sensors())), None
             state = replace(state, job=job)

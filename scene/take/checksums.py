@@ -4,7 +4,7 @@ Each data path has a checksum for every few frames, so that a short stretch of a
 """
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import bpy
 import numpy as np
@@ -45,7 +45,7 @@ def _whole(action: bpy.types.Action) -> dict[str, list[int]]:
     for path, own in _by_path(action).items():
         blocks = [int(frame // _BLOCK_FRAMES) for each in own for frame in each.range()]
         first, last = min(blocks), min(max(blocks), min(blocks) + _MOST_BLOCKS)
-        found[_name(path)] = [first, *_sums(own, [curves.shapes(each) for each in own], first, last)]
+        found[_name(path)] = [first, *_sums(own, map(curves.shapes, own), first, last)]
     return found
 
 
@@ -58,7 +58,7 @@ def _within(action: bpy.types.Action, spans: Mapping[str, tuple[float, float]]) 
     return found
 
 
-def _sums(own: list[bpy.types.FCurve], keys: list[Floats], first: int, last: int) -> list[int]:
+def _sums(own: list[bpy.types.FCurve], keys: Iterable[Floats], first: int, last: int) -> list[int]:
     sums: Ints = np.full(last - first + 1, sum(len(each.modifiers) for each in own), dtype=np.int64)
     for curve, rows in zip(own, keys, strict=True):
         blocks = (np.floor(rows[:, 0] / _BLOCK_FRAMES).astype(int) - first).clip(0, last - first)
