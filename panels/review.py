@@ -6,6 +6,7 @@ import bpy
 
 from ..core.impact.doubts import DOUBTS
 from ..core.wording import impact_move_text
+from ..scene.review import warming
 from ..scene.review.markers import has_markers
 from ..scene.review.slow_motion import is_looping
 from ..scene.stored.decisions import chosen_impact, is_doubtful
@@ -60,6 +61,7 @@ class TRUETAKE_PT_impacts(RigPanel):
 
     def draw_rig(self, context: bpy.types.Context, rig: bpy.types.Object, stored: Any) -> None:
         layout, open_doubts = self.layout, sum(is_doubtful(each) for each in stored.impacts if each.doubts)
+        warming.offer(context, rig)
         layout.use_property_split = False
         row = layout.row(align=True)
         label = f"{open_doubts} Need{'s' * (open_doubts == 1)} a Look" if open_doubts else "Doubtful Only"

@@ -44,9 +44,10 @@ def _gains(size: int, cutoff: float, order: int) -> Floats:
 
 def even_spline(values: Floats, step_s: float) -> UniformSpline:
     """A cubic through even samples from time 0, level at its ends."""
-    bands = np.repeat(np.array([[1.0], [4.0], [1.0]]) / 6, len(values), axis=1)
-    bands[0, 1] = bands[2, -2] = 2 / 6  # the coefficient beyond each end mirrors the one within
-    inner = scipy.linalg.solve_banded((1, 1), bands, values, overwrite_ab=True, check_finite=False)
+    bands, sides = np.repeat([[4 / 6], [1 / 6]], len(values), axis=1), np.array(values, dtype=float, order="F")
+    bands[0, [0, -1]] /= 2  # the coefficient beyond each end mirrors the one within, and halving keeps it symmetric
+    sides[[0, -1]] /= 2
+    inner = scipy.linalg.solveh_banded(bands, sides, overwrite_b=True, lower=True, check_finite=False)
     return UniformSpline(0.0, step_s, np.pad(inner.T, [(0, 0), (1, 1)], "reflect").T)
 
 

@@ -1,4 +1,4 @@
-"""Gets ready for a reviewer's first decision in a file that was just opened, while they look at the impact.
+"""Gets ready for a reviewer's first decision in a file that was just opened, while they look at the impacts.
 
 It works between redraws on Blender's own thread, and a decision that comes sooner finishes what is left.
 """
@@ -9,16 +9,27 @@ from contextlib import closing, suppress
 import bpy
 
 from ...core.errors import TrueTakeError
+from ..datablocks.memory import Memory
 from ..stored.selection import active_rig
 from ..take.results import is_source_plain, result_clip
 
 _SLICE_S, _PAUSE_S = 0.03, 0.02
+_LONGEST_UNASKED_S = 900.0
+
+_offered = Memory(64)
 
 
 def start() -> None:
     """For the active rig."""
     if not (bpy.app.background or bpy.app.timers.is_registered(advance)):
         bpy.app.timers.register(advance, first_interval=_PAUSE_S)  # loading a file drops it
+
+
+def offer(context: bpy.types.Context, rig: bpy.types.Object) -> None:
+    """As `start`, unasked, when its impacts are on show. Once for each result, and never where it would be felt."""
+    stored, is_playing = rig.truetake, context.screen and context.screen.is_animation_playing
+    if stored.result and stored.impacts and stored.duration_s <= _LONGEST_UNASKED_S and not is_playing:
+        _offered.recall(stored.result.session_uid, start)
 
 
 def stop() -> None:

@@ -204,6 +204,19 @@ def test_a_reopened_file_gets_ready_between_redraws_and_a_decision_need_not_wait
     assert_as_if_corrected_again(armature, before_m)
 
 
+def test_showing_the_list_gets_ready_once_and_not_for_a_very_long_take(scene, monkeypatch):
+    armature, starts = runner(scene), []
+    monkeypatch.setattr(warming, "start", lambda: starts.append(armature.truetake.duration_s))
+    warming.offer(bpy.context, armature)
+    assert not starts
+    finish(jobs.correct(armature, scene))
+    starts.clear()
+    for duration_s in (3600, 8, 9):
+        armature.truetake.duration_s = duration_s
+        warming.offer(bpy.context, armature)
+    assert starts == [8]
+
+
 def test_the_only_hit_of_a_reopened_file_with_no_sensor_can_be_removed(scene, tmp_path):
     armature = runner(scene, (), steps=("hinges",))
     armature.truetake.impact_settings.mode = "auto"
