@@ -107,7 +107,7 @@ def _frames(text: str, stated_count: int, width: int) -> Floats:
         raise ValueError(f"it states more than {MOST_SAMPLES:,} frames")
     if "#" in text or "(" in text:
         text = _WINDOWS_NAN.sub("nan", text)
-    lines = [line for line in text.split("\n") if line.strip()]
+    lines = [line for line in text.split("\n") if line and not line.isspace()]
     if len(lines) < max(stated_count, 1):
         raise ValueError(f"it is cut off after {len(lines)} of {stated_count} frames")
     try:

@@ -38,9 +38,10 @@ def decoded(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")  # loggers pad a file's last block
-    if "\0" in text and (_CONTROL.search(text) or "\n" not in text.replace("\r", "\n")):  # and some pad each field
-        raise TrueTakeError(f"{name} is not a text file: export it again as text.")
-    text = text.replace("\0", "")
+    if "\0" in text:  # and some pad each field
+        if _CONTROL.search(text) or "\n" not in text.replace("\r", "\n"):
+            raise TrueTakeError(f"{name} is not a text file: export it again as text.")
+        text = text.replace("\0", "")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

@@ -37,7 +37,7 @@ def fft_size(least: int) -> int:
     return min(odd << ((least - 1) // odd).bit_length() for odd in odd_factors)
 
 
-@lru_cache(2)
+@lru_cache(4)
 def _gains(size: int, cutoff: float, order: int) -> Floats:
     return np.asarray(1 / (1 + (np.tan(np.pi * np.fft.rfftfreq(size)) / np.tan(np.pi * cutoff)) ** (2 * order)))
 

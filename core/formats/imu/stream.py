@@ -64,7 +64,7 @@ def cleaned(name: str, times_s: Floats, values: Floats) -> tuple[Floats, Floats,
         raise TrueTakeError(f"The times in {name} repeat or run backwards: export one recording, with finer times.")
     if not rises.all():
         notes.append(f"{name} has {np.sum(~rises)} rows whose time does not advance, which are left out.")
-    times_s, values = times_s[rises], values[rises]
+        times_s, values = times_s[rises], values[rises]
     rate_hz = sample_rate_hz(times_s)
     if not _RATES_HZ[0] <= rate_hz <= _RATES_HZ[1]:
         raise TrueTakeError(f"{name} would run at {rate_hz:.3g} Hz: check the unit of its time column.")

@@ -43,7 +43,7 @@ class Table:
     def numbers(self, columns: Sequence[int]) -> Floats:
         """(rows, columns), with NaN for a cell that is empty and infinity for one that holds text."""
         self.parse(columns)
-        return np.column_stack([self._parsed[column] for column in columns])
+        return np.array([self._parsed[column] for column in columns]).T  # column by column, which is checked fastest
 
     def parse(self, columns: Sequence[int]) -> None:
         """Each pass over the text is slow, so it pays to name all the columns that will be wanted at once."""
@@ -69,7 +69,7 @@ class Table:
 def find_table(text: str, name: str) -> Table | None:
     if text.count("\n") > MOST_SAMPLES:
         raise TrueTakeError(f"{name} has more than {MOST_SAMPLES:,} rows: split the recording.")
-    lines = [line for line in text.split("\n") if line.strip(' \t;,|"')]
+    lines = [line for line in text.split("\n") if line.lstrip(' \t;,|"')]
     if any(_is_too_wide(line) for line in lines[:_LOOKED_AT_LINES]):
         raise TrueTakeError(f"{name} has more than {MOST_COLUMNS} columns: export fewer sensors to a file.")
     for separator in _SEPARATORS:
