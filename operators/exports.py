@@ -87,7 +87,7 @@ class TRUETAKE_OT_export_take(LongFileOperator):
     def work(self, context: bpy.types.Context) -> Work[str]:
         from ..core.formats.writing import check_writable, replacing
         from ..scene.exchange.background import exporting_stoppably
-        from ..scene.exchange.exporting import exporting
+        from ..scene.exchange.exporting import Export, exporting
         from ..scene.take.clips import other_clips
 
         engine = self.engine if self.engine in ENGINES else None
@@ -97,7 +97,7 @@ class TRUETAKE_OT_export_take(LongFileOperator):
         others = other_clips(rig := active_rig(context)) * self.all_takes
         with replacing(path) as draft:
             export = exporting_stoppably if self.options.is_invoke else exporting
-            warnings = yield from export(rig, context.scene, draft, self.rate_hz or None, engine=engine, others=others)
+            warnings = yield from export(Export(rig, context.scene, draft, self.rate_hz or None, engine, others))
         for warning in warnings:
             self.report({"WARNING"}, warning)
         return "" if warnings else f"Wrote {path}"

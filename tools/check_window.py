@@ -60,10 +60,10 @@ def exports(folder: Path) -> Iterator[None]:
     vars(background)["_LONG_S"] = 0.0
     with bpy.context.temp_override(window=window):
         background.export_take(*given, here, 120)
-        work = background.exporting_stoppably(*given, folder / "stopped.gltf", 120)
+        work = background.exporting_stoppably(background.Export(*given, folder / "stopped.gltf", 120))
         assert next(work).doing == "Exporting"
         work.close()
-        work = background.exporting_stoppably(*given, there := folder / "there.gltf", 120)
+        work = background.exporting_stoppably(background.Export(*given, there := folder / "there.gltf", 120))
         assert {each.doing for each in work} == {"Exporting"}
     assert there.read_bytes() == here.read_bytes() and not list(folder.glob("stopped*"))
     yield

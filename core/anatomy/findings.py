@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, rows_of
 from ..motion.motion import Motion
 from ..motion.rotations import angles_between
 from .frames import Anatomy
@@ -49,9 +49,7 @@ class JointFinding:
     @cached_property
     def mean_shift_rad(self) -> float:
         changed = np.abs(self.after_rad - self.before_rad).sum(axis=1) > 1e-9  # most joints of most takes are not
-        rotations = (
-            from_angles(self.joint, each.T.compress(changed, 1).T) for each in (self.before_rad, self.after_rad)
-        )
+        rotations = (from_angles(self.joint, rows_of(each, changed)) for each in (self.before_rad, self.after_rad))
         return float(angles_between(*rotations).sum() / len(changed))
 
     def _excursions(self, angles_rad: Floats) -> _Excursions:

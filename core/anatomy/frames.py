@@ -96,8 +96,7 @@ def hinge_axis(motion: Motion, limb: Sequence[int]) -> Floats | None:
 
 def joint_rotations(joint: Joint, segments: Mapping[str, Floats]) -> Floats:
     """(frames, 3, 3): the child segment's frame in its parent's neutral one."""
-    parent = compose(segments[joint.parent], neutral(joint)) if joint.kind == "shoulder" else segments[joint.parent]
-    return compose(transposed(parent), segments[joint.child])
+    return compose(transposed(compose(segments[joint.parent], neutral(joint))), segments[joint.child])
 
 
 def find_anatomy(motion: Motion, parts: Parts) -> Anatomy:

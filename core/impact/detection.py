@@ -7,7 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, rows_of
 from ..errors import TrueTakeError
 from ..motion.motion import Motion
 from ..motion.rotations import lengths, normalised, to_matrices
@@ -87,7 +87,7 @@ def shock_of(motion: Motion, sensor: PlacedSensor) -> Shock:
     trace = sensor.trace
     times_s = sensor.calibration.take_times_s(trace.times_s)
     inside = (times_s >= 0) & (times_s <= motion.duration_s) & trace.present
-    smooth = lowpass(trace.values[:, ACC], PAPER_ACC_HZ, trace.rate_hz).T.compress(inside, 1).T
+    smooth = rows_of(lowpass(trace.values[:, ACC], PAPER_ACC_HZ, trace.rate_hz), inside)
     acc = (to_matrices(sensor.calibration.mount) @ (smooth - sensor.calibration.acc_bias_m_s2).T).T
     world = motion.world_at_frames(sensor.site.joints)
     up_at_frames = sensor.site.track(motion.skeleton, world, sensor.calibration.lever_m).rotations[:, 2]

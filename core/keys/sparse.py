@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Bools, Floats, Ints
+from ..motion.sliding import sliding_max
 from .fitting import Samples
 
 _ANCHORING = 1e-3  # the weight that holds a slope which no sample decides
@@ -19,7 +20,7 @@ def sparse_keys(samples: Samples, required: Bools) -> tuple[Bools, Floats, Float
         sizes = np.linalg.norm((fitted - samples.values) / samples.tolerances, axis=1)
         worst = np.maximum(np.maximum.reduceat(sizes, keys[:-1]), sizes[keys[1:]]) * (np.diff(keys) > 1)
         # A span waits for a worse neighbour, whose new key may mend it too.
-        if not len(spans := np.flatnonzero((worst > 1) & (worst >= scipy.ndimage.maximum_filter1d(worst, 3)))):
+        if not len(spans := np.flatnonzero((worst > 1) & (worst >= sliding_max(worst, 3)))):
             return is_key, values, slopes
         for first, last in zip(keys[spans].tolist(), keys[spans + 1].tolist(), strict=True):
             squares = np.cumsum(sizes[first + 1 : last] ** 2)  # the new key halves the span's error

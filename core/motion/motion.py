@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, rows_of
 from ..conventions import MOST_SAMPLES
 from ..errors import TrueTakeError
 from .kinematics import DegreeOfFreedom, Track, carried, moved, to_world
@@ -148,7 +148,8 @@ class Motion:
             if joints := tracks.keys() & {dof.joint for dof in dofs}:
                 amounts = np.vstack([patch.amounts(times_s[rows]) for patch, rows in batch])
                 before = {
-                    j: Track(_rows(tracks[j].rotations, inside), _rows(tracks[j].positions_m, inside)) for j in joints
+                    j: Track(rows_of(tracks[j].rotations, inside), rows_of(tracks[j].positions_m, inside))
+                    for j in joints
                 }
                 for joint, after in moved(before, dofs, amounts).items():
                     tracks[joint].rotations[inside], tracks[joint].positions_m[inside] = after
@@ -171,11 +172,6 @@ def _batches(pieces: list[tuple[Patch, Ints]]) -> Iterator[list[tuple[Patch, Int
         batch.append(piece)
     if batch:
         yield batch
-
-
-def _rows(values: Floats, rows: Ints) -> Floats:
-    """As values[rows], but still cell by cell in memory."""
-    return np.moveaxis(np.take(np.moveaxis(values, 0, -1), rows, axis=-1), -1, 0)
 
 
 def _curve(values: Floats, rate_hz: float) -> _Curve:

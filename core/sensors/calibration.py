@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, rows_of
 from ..errors import TrueTakeError
 from ..motion.motion import Motion
 from ..motion.rotations import (
@@ -135,7 +135,7 @@ class Calibrator:
     def _compared(self, guess: Calibration, inside: Bools) -> tuple[Floats, Floats]:
         measured = guess.on_bone(self._measured(guess.log_times_s(self._times_s[inside])))
         predicted = self._at_head + (self._per_lever.reshape(-1, 3) @ guess.lever_m).reshape(-1, 6)
-        return measured, predicted.T.compress(inside, 1).T
+        return measured, rows_of(predicted, inside)
 
     def _rough_mount(self, guess: Calibration) -> Floats:
         return from_matrices(self._aligning(*self._compared(guess, self._overlap(guess))))

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from math import exp
 from pathlib import Path
@@ -15,29 +14,22 @@ import bpy
 
 from ...core.errors import TrueTakeError
 from ...core.progress import Progress, Work
-from .exporting import export_take, exported_poses, exporting
+from .exporting import Export, export_take, exported_poses, exporting
 
 _ORDER = "TRUETAKE_EXPORT_ORDER"
 _POSES_A_SECOND, _LONG_S, _POLL_S = 50_000, 1.0, 0.02
 
 
-def exporting_stoppably(
-    armature: bpy.types.Object,
-    scene: bpy.types.Scene,
-    path: Path,
-    rate_hz: float | None = None,
-    *,
-    engine: str | None = None,
-    others: Sequence[bpy.types.Action] = (),
-) -> Work[list[str]]:
+def exporting_stoppably(asked: Export) -> Work[list[str]]:
     """As `exporting`. If the second Blender fails, this one does the export."""
+    armature, scene, path, rate_hz, engine, others = asked
     if path.suffix.lower() in (".fbx", ".glb", ".gltf") and _has_window() and _plays_the_same_in_a_copy(scene):
         expected_s = exported_poses(armature, scene, rate_hz) * (1 + len(others)) / _POSES_A_SECOND
         names = [each.name for each in others]
         order = {"rig": armature.name, "path": str(path), "rate_hz": rate_hz, "engine": engine, "others": names}
         if expected_s > _LONG_S and (answer := (yield from _answer_to(order, {scene, *others}, expected_s))):
             return list(answer["warnings"])
-    return (yield from exporting(armature, scene, path, rate_hz, engine=engine, others=others))
+    return (yield from exporting(asked))
 
 
 def serve() -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -32,6 +33,17 @@ from .stretching import stretched
 _GLTF_WEIGHTS = 4
 
 
+class Export(NamedTuple):
+    """What to write, as `export_take` is told it."""
+
+    armature: bpy.types.Object
+    scene: bpy.types.Scene
+    path: Path
+    rate_hz: float | None = None
+    engine: str | None = None
+    others: Sequence[bpy.types.Action] = ()
+
+
 def export_take(
     armature: bpy.types.Object,
     scene: bpy.types.Scene,
@@ -45,19 +57,12 @@ def export_take(
 
     With no `rate_hz`, that is the take's own, doubled as often as its impacts need.
     """
-    return finish(exporting(armature, scene, path, rate_hz, engine=engine, others=others))
+    return finish(exporting(Export(armature, scene, path, rate_hz, engine, others)))
 
 
-def exporting(
-    armature: bpy.types.Object,
-    scene: bpy.types.Scene,
-    path: Path,
-    rate_hz: float | None = None,
-    *,
-    engine: str | None = None,
-    others: Sequence[bpy.types.Action] = (),
-) -> Work[list[str]]:
+def exporting(asked: Export) -> Work[list[str]]:
     """As `export_take`, with progress up to where one of Blender's own exporters takes over."""
+    armature, scene, path, rate_hz, engine, others = asked
     playing, suffix = _playing(armature, scene), path.suffix.lower()
     if others and suffix in (".bvh", ".abc"):
         raise TrueTakeError(f"A {suffix} file holds one clip: export several as .fbx or .glb.")

@@ -13,7 +13,7 @@ from truetake.core.formats.gltf import Gltf
 from truetake.core.progress import finish
 from truetake.scene.exchange import background
 from truetake.scene.exchange.background import exporting_stoppably
-from truetake.scene.exchange.exporting import export_take
+from truetake.scene.exchange.exporting import Export, export_take
 
 SERVE = (
     "import bpy, sys, truetake; truetake.register(); bpy.ops.wm.open_mainfile(filepath=sys.argv[1]);"
@@ -47,14 +47,14 @@ def test_all_clips_come_out_as_from_the_first_blender(scene, second, monkeypatch
     export_take(armature, scene, tmp_path / "first.glb", 5, others=[other])
     second(SERVE)
     monkeypatch.delattr(background, "exporting")
-    finish(exporting_stoppably(armature, scene, tmp_path / "second.glb", 5, others=[other]))
+    finish(exporting_stoppably(Export(armature, scene, tmp_path / "second.glb", 5, others=[other])))
     assert len(Gltf.read(tmp_path / "second.glb").document["animations"]) == 2
     assert (tmp_path / "second.glb").read_bytes() == (tmp_path / "first.glb").read_bytes()
 
 
 def test_the_first_blender_exports_if_the_second_crashes(scene, second, tmp_path):
     processes = second("raise SystemExit(11)")
-    finish(exporting_stoppably(runner(scene, ()), scene, tmp_path / "out.glb", 5))
+    finish(exporting_stoppably(Export(runner(scene, ()), scene, tmp_path / "out.glb", 5)))
     assert [each.returncode for each in processes] == [11]
     assert len(Gltf.read(tmp_path / "out.glb").document["animations"]) == 1
 
@@ -64,7 +64,7 @@ def test_stopping_ends_the_second_blender_and_keeps_an_earlier_file(scene, secon
     (path := tmp_path / "out.gltf").write_text("earlier")
     (beside := tmp_path / "out.glb").write_text("another export")
     before = snapshot(armature)
-    with closing(exporting_stoppably(armature, scene, path, 5)) as work:
+    with closing(exporting_stoppably(Export(armature, scene, path, 5))) as work:
         next(work)
     assert [each.poll() is not None for each in processes] == [True]
     assert (path.read_text(), beside.read_text(), snapshot(armature)) == ("earlier", "another export", before)
@@ -82,5 +82,5 @@ def test_a_scene_that_a_copy_would_not_reproduce_is_exported_here(scene, second,
     else:
         bpy.app.handlers.frame_change_post.append(handler := lambda *_: None)
         request.addfinalizer(lambda: bpy.app.handlers.frame_change_post.remove(handler))
-    finish(exporting_stoppably(armature, scene, tmp_path / "out.glb", 5))
+    finish(exporting_stoppably(Export(armature, scene, tmp_path / "out.glb", 5)))
     assert (processes, (tmp_path / "out.glb").is_file()) == ([], True)
