@@ -14,17 +14,18 @@ import bpy
 
 from ...core.errors import TrueTakeError
 from ...core.progress import Progress, Work
-from .exporting import Export, export_take, exported_poses, exporting
+from .exporting import Export, export_take, exported_frames, exporting
 
 _ORDER = "TRUETAKE_EXPORT_ORDER"
-_POSES_A_SECOND, _LONG_S, _POLL_S = 50_000, 1.0, 0.02
+_POSES_A_SECOND, _VERTICES_A_SECOND = 50_000, 6_000_000
+_LONG_S, _POLL_S = 1.0, 0.02
 
 
 def exporting_stoppably(asked: Export) -> Work[list[str]]:
     """As `exporting`. If the second Blender fails, this one does the export."""
     armature, scene, path, rate_hz, engine, others = asked
     if path.suffix.lower() in (".fbx", ".glb", ".gltf") and _has_window() and _plays_the_same_in_a_copy(scene):
-        expected_s = exported_poses(armature, scene, rate_hz) * (1 + len(others)) / _POSES_A_SECOND
+        expected_s = exported_frames(armature, scene, rate_hz) * (1 + len(others)) * _frame_s(armature, scene)
         names = [each.name for each in others]
         order = {"rig": armature.name, "path": str(path), "rate_hz": rate_hz, "engine": engine, "others": names}
         if expected_s > _LONG_S and (answer := (yield from _answer_to(order, {scene, *others}, expected_s))):
@@ -43,6 +44,13 @@ def serve() -> None:
     with suppress(TrueTakeError):  # the first Blender then tries, and says why if it must refuse too
         answer = {"warnings": export_take(*given, engine=order["engine"], others=others)}
         order_path.with_suffix(".answer").write_text(json.dumps(answer), encoding="utf-8")
+
+
+def _frame_s(armature: bpy.types.Object, scene: bpy.types.Scene) -> float:
+    """Roughly what exporting a frame takes. Blender deforms every skin in the scene for it, exported or not."""
+    skins = (each for each in scene.objects if each.type == "MESH" and (each.find_armature() or each.data.shape_keys))
+    vertices = sum(len(each.data.vertices) for each in skins)
+    return len(armature.data.bones) / _POSES_A_SECOND + vertices / _VERTICES_A_SECOND
 
 
 def _has_window() -> bool:

@@ -91,10 +91,10 @@ def exporting(asked: Export) -> Work[list[str]]:
     )
 
 
-def exported_poses(armature: bpy.types.Object, scene: bpy.types.Scene, rate_hz: float | None) -> int:
-    """The frames that an export would have, times the rig's bones."""
+def exported_frames(armature: bpy.types.Object, scene: bpy.types.Scene, rate_hz: float | None) -> int:
+    """How many frames an export would have."""
     playing = _playing(armature, scene)
-    return _resampled(playing, rate_hz or _full_rate_hz(playing)).count * len(armature.data.bones)
+    return _resampled(playing, rate_hz or _full_rate_hz(playing)).count
 
 
 def clip_name(clip: Clip) -> str:

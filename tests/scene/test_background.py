@@ -11,6 +11,7 @@ from in_blender import runner, snapshot
 
 from truetake.core.formats.gltf import Gltf
 from truetake.core.progress import finish
+from truetake.scene.body.generated import add_body
 from truetake.scene.exchange import background
 from truetake.scene.exchange.background import exporting_stoppably
 from truetake.scene.exchange.exporting import Export, export_take
@@ -50,6 +51,16 @@ def test_all_clips_come_out_as_from_the_first_blender(scene, second, monkeypatch
     finish(exporting_stoppably(Export(armature, scene, tmp_path / "second.glb", 5, others=[other])))
     assert len(Gltf.read(tmp_path / "second.glb").document["animations"]) == 2
     assert (tmp_path / "second.glb").read_bytes() == (tmp_path / "first.glb").read_bytes()
+
+
+def test_a_skin_makes_an_export_long_that_bones_alone_would_not(scene, second, monkeypatch, tmp_path):
+    armature, processes = runner(scene, ()), second("import time; time.sleep(600)")
+    monkeypatch.setattr(background, "_LONG_S", 1.0)
+    for count in (0, 1):
+        with closing(exporting_stoppably(Export(armature, scene, tmp_path / "out.glb", 120))) as work:
+            next(work)
+        assert len(processes) == count
+        add_body(armature, scene)
 
 
 def test_the_first_blender_exports_if_the_second_crashes(scene, second, tmp_path):
