@@ -67,10 +67,10 @@ def admissible(motion, steps, plan=None, **settings):
     return finish(make_admissible(motion, parts(), steps.split(), plan or StepPlan(), Settings(**settings)))
 
 
-def by_default(motion, off=(), missing=None, plan=None, **settings):
-    """As Correct Take with no sensor: every step automatic."""
+def by_default(motion, off=(), missing=None, plan=None, named=None, **settings):
+    """As Correct Take with no sensor: every step automatic. `named` are the parts of another skeleton."""
     steps = tuple(name for name in STEPS if name not in ("impacts", *off))
-    job = Job(motion, parts(), (), Settings(**settings), steps, automatic=frozenset(steps), missing=missing)
+    job = Job(motion, named or parts(), (), Settings(**settings), steps, automatic=frozenset(steps), missing=missing)
     return finish(correct(replace(job, plan=plan or StepPlan())))
 
 

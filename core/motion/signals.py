@@ -124,6 +124,21 @@ def envelope(signal: Floats, spread_s: float, rate_hz: float) -> Floats:
     return blurred(sliding_max(signal, 2 * round(1.5 * spread_s * rate_hz) + 1), spread_s, rate_hz)
 
 
+def slope_limited(values: Floats, most_step: float) -> Floats:
+    """The curve that keeps nearest to the (frames,) values, at its worst, with no step larger than `most_step`.
+
+    It is the mean of the tightest such curves above and below them, so it lags neither way.
+    """
+    ramp = np.arange(len(values)) * most_step
+
+    def below(own: Floats) -> Floats:
+        forwards = np.minimum.accumulate(own - ramp) + ramp
+        backwards = np.minimum.accumulate((own + ramp)[::-1])[::-1] - ramp
+        return np.asarray(np.minimum(forwards, backwards))
+
+    return (below(values) - below(-values)) / 2
+
+
 def softly_within(values: Floats, low: Floats | float, high: Floats | float, margin: Floats | float) -> Floats:
     """Unchanged until `margin` from a bound, then easing towards it with no kink."""
     inner = np.clip(values, low + margin, high - margin)

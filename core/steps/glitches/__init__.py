@@ -19,7 +19,7 @@ class GlitchSettings(Checked):
 
 STEP = Step(
     __name__,
-    "Fills gaps and frozen frames, and takes out flips and swapped sides.",
+    "Fills gaps and frozen frames, and takes out flips, pops and swapped sides.",
     GlitchSettings,
     needs_joints=False,
     may_move_supports=True,

@@ -2,18 +2,21 @@
 
 The test is how much of the jerk around it goes when it is mended. A keyed snap stays where it went or comes back
 gradually, and a hit changes the velocity and not the pose, so mending those leaves most of theirs.
+
+Motion also strays from the path that the frames around it predict: further the longer a frame lasts, and further in a
+bone that is swinging hard. A leap is measured against both.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
 from ...analysis.analysis import Analysis
 from ...analysis.noise import degrees_of, stride_of
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...faults import SHORTEST_S, certainty_of, finding_in
 from ...motion.motion import Motion
 from ...motion.rotations import IDENTITY, continuous, inverse, lengths, multiply, normalised
@@ -21,9 +24,14 @@ from ...safeguards import bones_of
 from .glitch import Glitch, bridge
 
 _LEAP_DEG, _LEAP_CM = 15.0, 6.0  # the least that is named
+_FILM_HZ = 24.0  # the lowest usual rate, down to which those sizes hold
 _BRIEF_FRAMES, _CONTEXT_FRAMES, _USUAL_FRAMES = 3, 3, 30
 # How many times the least leap it must be, and the share of the jerk that may be left, for a flip to be sure.
 _ANYWHERE, _IN_A_STEADY_TAKE, _IN_A_NOISY_TAKE = (1.7, 0.08), (2.0, 0.3), (1.1, 0.5)
+# A bone's usual stray is this quantile of those around. With 1.5 degrees of noise, the swings of a keyed sprint stray
+# by about 3 times that, and flips of 40 degrees in an optical run by 6 times or more.
+_USUAL_QUANTILE = 0.9
+_UNUSUAL = 4.0
 _EVENTFUL = 2.5  # times its usual jerk: the rest of the body does something sudden too
 _UNDONE = 0.7  # of the smaller leap: how far the two may differ
 _LISTED_FROM = 0.45
@@ -33,6 +41,7 @@ class _Channel(NamedTuple):
     bone: int
     is_rotation: bool
     values: Floats  # (frames, columns), in least leaps
+    least: float  # the least leap, in degrees or centimetres
 
 
 def brief_flips(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s: float) -> Iterator[Glitch]:
@@ -42,12 +51,17 @@ def brief_flips(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s
     for stride in sorted({1, stride_of(motion.rate_hz)}):
         jerks_of = cache(partial(_jerks_deg, motion, stride))
         for channel in _channels(take, motion, bones):
-            for left, size, first, past in sorted(_strays(np.diff(channel.values[::stride], 3, axis=0))):
+            jerks = np.diff(channel.values[::stride], 3, axis=0)
+            for left, size, first, past in sorted(_strays(jerks)):
                 frames = slice((first - 1) * stride + 1, past * stride)
                 if taken[frames.start - 1 : frames.stop + 1, channel.bone, int(channel.is_rotation)].any():
                     continue
-                levels = [_ANYWHERE, *[_IN_A_NOISY_TAKE] * take.noise.is_sure]
-                levels += [_IN_A_STEADY_TAKE] * _is_steady(take, channel.bone, slice(first - 3, past), jerks_of)
+                around = _strays_around(jerks, first, past)
+                levels = [_ANYWHERE]
+                if take.noise.is_sure:
+                    levels.append(_above(_IN_A_NOISY_TAKE, np.quantile(around, _USUAL_QUANTILE)))
+                if take.noise.is_sure or _is_steady(take, channel.bone, slice(first - 3, past), jerks_of):
+                    levels.append(_above(_IN_A_STEADY_TAKE, np.median(around)))  # which other flips do not raise
                 for glitch in _glitch(take, channel, frames, size, left, levels, bridge):
                     taken[frames, channel.bone, int(channel.is_rotation)] = True
                     yield glitch
@@ -75,10 +89,14 @@ def long_flips(take: Analysis, motion: Motion, bones: Sequence[int], longest_s: 
 
 def _channels(take: Analysis, motion: Motion, bones: Sequence[int]) -> Iterator[_Channel]:
     carriers = motion.skeleton.lineage(take.root)
+    # At a given acceleration, a body leaves its path by the square of the time between two frames.
+    coarseness = max(_FILM_HZ / motion.rate_hz, 1.0) ** 2
+    least_deg = _LEAP_DEG * coarseness
+    least_cm = _LEAP_CM * coarseness * take.scale
     for bone in bones if len(motion.quats) > 4 * _CONTEXT_FRAMES else ():
-        yield _Channel(bone, True, degrees_of(motion, bone) / _LEAP_DEG)
+        yield _Channel(bone, True, degrees_of(motion, bone) / least_deg, least_deg)
         if bone in carriers:
-            yield _Channel(bone, False, 100 * motion.offsets_m[:, bone] / (_LEAP_CM * take.scale))
+            yield _Channel(bone, False, 100 * motion.offsets_m[:, bone] / least_cm, least_cm)
 
 
 def _strays(jerks: Floats) -> Iterator[tuple[float, float, int, int]]:
@@ -90,8 +108,8 @@ def _strays(jerks: Floats) -> Iterator[tuple[float, float, int, int]]:
     for count in range(1, _BRIEF_FRAMES + 1) if len(rows) else ():
         firsts = np.unique(rows[:, None] + np.arange(1 - count, 4))
         firsts = firsts[(firsts >= 3) & (firsts + count <= len(jerks))]
-        effects = np.diff(np.eye(count + 6)[:, 3:-3], 3, axis=0)  # of each of its frames on the jerks that it touches
-        strays = np.linalg.pinv(effects) @ jerks[firsts[:, None] + np.arange(-3, count)]
+        effects = _effects(count)
+        strays = _off_path(jerks, firsts, count)
         ends = np.clip([firsts - 3 - _CONTEXT_FRAMES, firsts + count + _CONTEXT_FRAMES], 0, len(jerks))
         lefts = np.sqrt(
             np.maximum(1 - np.sum((effects @ strays) ** 2, axis=(1, 2)) / np.diff(energies[ends].T)[:, 0], 0)
@@ -100,6 +118,32 @@ def _strays(jerks: Floats) -> Iterator[tuple[float, float, int, int]]:
         farthest = along.max(axis=1)
         for k in np.flatnonzero((farthest > 1) & (along.min(axis=1) > farthest / 2) & (lefts < 0.7)):
             yield float(lefts[k]), float(farthest[k]), int(firsts[k]), int(firsts[k] + count)
+
+
+def _effects(count: int) -> Floats:
+    """(count + 3, count): what moving each frame of a stretch does to the third differences that it touches."""
+    return np.diff(np.eye(count + 6)[:, 3:-3], 3, axis=0)
+
+
+def _off_path(jerks: Floats, firsts: Ints, count: int) -> Floats:
+    """(stretches, count, columns): how far the frames of each stretch lie from the path of least jerk across it."""
+    return np.asarray(np.linalg.pinv(_effects(count)) @ jerks[firsts[:, None] + np.arange(-3, count)])
+
+
+def _strays_around(jerks: Floats, first: int, past: int) -> Floats:
+    """How far off the path the other stretches of this length lie, within about a second on either side."""
+    count = past - first
+    firsts = np.arange(max(first - _USUAL_FRAMES, 3), min(first + _USUAL_FRAMES, len(jerks) - count) + 1)
+    others = firsts[np.abs(firsts - first) >= count + 3]  # they share no third difference with it
+    if not len(others):
+        return np.zeros(1)
+    return np.asarray(lengths(_off_path(jerks, others, count)).max(axis=1))
+
+
+def _above(level: tuple[float, float], usual: SupportsFloat) -> tuple[float, float]:
+    """The level, raised so that only a leap well beyond the bone's usual stray meets it."""
+    least, most_left = level
+    return max(least, _UNUSUAL * float(usual)), most_left
 
 
 def _jerks_deg(motion: Motion, stride: int, bone: int) -> Floats:
@@ -147,10 +191,10 @@ def _glitch(
     if certainty < _LISTED_FROM:
         return
     if channel.is_rotation:
-        chord = min(np.radians(size * _LEAP_DEG) / 4, np.sqrt(0.5))
-        named, tolerance = ("flip", take.part_of(channel.bone), np.degrees(4 * np.arcsin(chord)), "°"), _LEAP_DEG
+        chord = min(np.radians(size * channel.least) / 4, np.sqrt(0.5))
+        named, tolerance = ("flip", take.part_of(channel.bone), np.degrees(4 * np.arcsin(chord)), "°"), channel.least
     else:
-        named, tolerance = ("jump", "root", size * _LEAP_CM * take.scale, "cm"), _LEAP_CM * take.scale
+        named, tolerance = ("jump", "root", size * channel.least, "cm"), channel.least
 
     def mend(motion: Motion) -> None:
         remedy((motion.quats if channel.is_rotation else motion.offsets_m)[:, channel.bone], frames, motion.rate_hz)

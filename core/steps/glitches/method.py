@@ -8,6 +8,7 @@ from ...motion.motion import Motion
 from ...step import SURE, Chapter, Finding, Inputs, Treatment
 from .flips import brief_flips, long_flips
 from .glitch import FRAMES
+from .pops import pops
 from .report import glitches_section
 from .stalls import gaps, stalls
 from .swaps import swaps
@@ -18,7 +19,7 @@ _ONE_BURST_S = 0.3
 
 
 def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
-    """The gaps, swapped sides, frozen frames and flips. Those of a kind that crowd in one part are one finding."""
+    """The gaps, swapped sides, frozen frames, flips and pops. Like ones that crowd in a part are one finding."""
     return _merged(_mended(take, inputs, lambda each: _is_fault(each, inputs))[1])
 
 
@@ -42,7 +43,7 @@ def _is_fault(finding: Finding, inputs: Inputs) -> bool:
 
 def _mended(take: Analysis, inputs: Inputs, is_wanted: Callable[[Finding], bool]) -> tuple[Motion, list[Finding]]:
     motion, findings, bones = take.motion, [], inputs.scope.free_bones(take.motion.skeleton, take.parts)
-    for find in (gaps, stalls, swaps, long_flips, brief_flips):
+    for find in (gaps, stalls, swaps, long_flips, brief_flips, pops):
         found = list(find(take, motion, bones, inputs.settings.longest_gap_s))
         findings += [each.finding for each in found]
         for glitch in (each for each in found if is_wanted(each.finding)):

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from synthetic import by_default, changed, kinds, parts, positions_m, take, turned
+from synthetic import SAMPLES, apart_m, by_default, changed, kinds, needs_samples, parts, positions_m, take, turned
 
+from truetake import api
 from truetake.core.demo.performance import performance
 from truetake.core.motion.gaps import with_gaps_held
+from truetake.core.motion.rotations import angles_between, from_rotvecs, multiply, normalised
 
 
 def error_m(motion, fps):
@@ -95,3 +97,75 @@ def test_what_an_animator_keyed_is_no_glitch():
 def test_a_real_hit_is_no_glitch():
     sharp = replace(played(performance(), slice(None, None, 16)), rate_hz=60.0)
     assert not changed(by_default(sharp))
+
+
+OTHER_STEPS = ("jitter", "align", "hinges", "limits", "feet")
+
+
+def trembling(motion, seed):
+    noise_rad = np.random.default_rng(seed).normal(0, np.radians(1.5), (*motion.quats.shape[:2], 3))
+    return replace(motion, quats=multiply(motion.quats, from_rotvecs(noise_rad)))
+
+
+def fastest_turn_deg(motion):
+    world = motion.world_at_frames(range(motion.quats.shape[1])).values()
+    return max(np.degrees(angles_between(each.rotations[1:], each.rotations[:-1])).max() for each in world)
+
+
+def swinging_hard():
+    """A forearm that whips out and back three times a second."""
+    whips = np.maximum(np.sin(6 * np.pi * take(30).times_s), 0) ** 4
+    return turned(take(30), "forearm.L", slice(None), np.outer(whips, [0, 0, 40]))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_makes_no_flip_of_a_hard_swing(seed):
+    assert not changed(by_default(trembling(swinging_hard(), seed), OTHER_STEPS))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_flips_in_a_noisy_take_do_not_hide_each_other(seed):
+    noisy = trembling(take(30), seed)
+    source = turned(noisy, "upper_arm.R", [100, 112, 124], np.array([0, 50.0, 0]))
+    assert apart_m(by_default(source, OTHER_STEPS).motion, noisy, "hand.R").max() < 0.1
+
+
+@pytest.mark.parametrize("fps", [10, 12, 15, 20])
+def test_a_low_frame_rate_is_no_glitch(fps):
+    assert not changed(by_default(take().resampled(fps), ("jitter", "feet")))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_twist_that_jumps_and_creeps_back_is_spread_and_moves_no_joint_far(seed):
+    skeleton = take().skeleton
+    along = normalised(skeleton.heads_m[parts()["forearm.R"]] - skeleton.heads_m[parts()["upper_arm.R"]])
+    quats = take(30).quats.copy()
+    quats[:, parts()["forearm.R"]] = [1, 0, 0, 0]
+    twists_deg = np.outer(np.linspace(130, 0, 60), along)
+    source = trembling(turned(replace(take(30), quats=quats), "upper_arm.R", slice(100, 160), twists_deg), seed)
+    result = by_default(source, OTHER_STEPS)
+    assert "pop" in kinds(result, "mended")
+    assert fastest_turn_deg(result.motion) < 55
+    assert max(apart_m(result.motion, source, part).max() for part in ("forearm.R", "hand.R")) < 0.05
+
+
+@needs_samples
+@pytest.mark.parametrize("fps", [10, 12, 15, 20])
+@pytest.mark.parametrize("name", ["takes/cmu/01_01_forward_jumps.bvh", "faults/takes/lafan_dance.bvh"])
+def test_an_optical_take_at_a_low_rate_comes_back_as_it_was(name, fps):
+    source = api.load(SAMPLES / name)
+    assert not changed(by_default(source.motion.resampled(fps), ("jitter", "feet"), named=source.parts))
+
+
+@needs_samples
+@pytest.mark.parametrize("seed", range(3))
+def test_a_trembling_sprint_has_no_flips(seed):
+    source = api.load(SAMPLES / "takes/library/sprint.bvh", unit="cm")
+    sprint = trembling(played(source.motion, np.arange(240) % 20), seed)
+    assert "flip" not in kinds(by_default(sprint, OTHER_STEPS, named=source.parts), "mended")
+
+
+@needs_samples
+def test_no_bone_of_a_take_from_video_turns_faster_than_a_person_can():
+    source = api.load(SAMPLES / "takes/rough/videopose3d_cxk.bvh", up="z")
+    assert fastest_turn_deg(by_default(source.motion, ("jitter", "feet"), named=source.parts).motion) < 56
