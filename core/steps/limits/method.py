@@ -10,8 +10,9 @@ from ...anatomy.frames import Anatomy
 from ...anatomy.swing_twist import around_middle, bounds_rad, excursions_rad, from_angles
 from ...anatomy.tables import Limits, LimitTable, load_limits
 from ...arrays import Floats
-from ...faults import SHORTEST_S, certainty_of, peaks_over, spans_over
+from ...faults import EASE_S, SHORTEST_S, certainty_of, eased_around, peaks_over, spans_over
 from ...motion.motion import Motion
+from ...motion.replays import distinct_spans
 from ...motion.signals import envelope, smoothstep, softly_within
 from ...safeguards import confined
 from ...step import Finding, Inputs, Treatment
@@ -41,7 +42,9 @@ def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
             continue
         if joint.is_hinge:
             is_backwards = (around_middle(angles_rad, limits)[:, 0] < 0) & (past_deg[:, 1] == 0)
-            findings += _bent_backwards(take, joint.name, past_deg[:, 0] * is_backwards)
+            # A limb that has rolled bends sideways on its way to backwards, and straightening it would fling its end.
+            has_rolled = eased_around(past_deg[:, 1] > 0, EASE_S * take.motion.rate_hz) > 0
+            findings += _bent_backwards(take, joint.name, past_deg[:, 0] * (is_backwards & ~has_rolled))
             past_deg[:, 0] *= ~is_backwards
             past_deg[:, 1] = 0  # that is the hinges' to find
         findings += peaks_over(take, _PAST, {joint.name: past_deg.max(axis=1)}, _NOTABLE_DEG, "°", certainty=_UNUSUAL)
@@ -68,9 +71,9 @@ def _limits_for(joint: str, inputs: Inputs) -> Limits:
 
 def _bent_backwards(take: Analysis, joint: str, past_deg: Floats) -> list[Finding]:
     rate_hz = take.motion.rate_hz
-    amount = max(
-        len(spans_over(past_deg, _PLAY_DEG, rate_hz)) / _HABIT, np.sum(past_deg > _PLAY_DEG) / rate_hz / _HELD_S
-    )
+    spans = distinct_spans(take.motion, take.parts.values(), spans_over(past_deg, _PLAY_DEG, rate_hz))
+    held_s = sum(np.sum(past_deg[first:past] > _PLAY_DEG) for first, past in spans) / rate_hz
+    amount = max(len(spans) / _HABIT, held_s / _HELD_S)
     certainty = certainty_of((amount, 1.0), (take.motion.duration_s, SHORTEST_S))
     return peaks_over(take, _BACKWARDS, {joint: past_deg}, _PLAY_DEG, "°", certainty=certainty)
 

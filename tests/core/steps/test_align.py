@@ -1,12 +1,27 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
-from synthetic import admissible, angles_deg, apart_deg, parts, take
+from synthetic import (
+    SAMPLES,
+    admissible,
+    angles_deg,
+    apart_deg,
+    by_default,
+    changed,
+    kinds,
+    needs_samples,
+    parts,
+    take,
+    turned,
+)
 
+from truetake import api
 from truetake.core.anatomy.means import with_mean_of
 from truetake.core.anatomy.tables import load_limits
 from truetake.core.demo.recording import askew, looped
+from truetake.core.motion.posing import excerpt
 from truetake.core.pipeline import StepPlan
 
 
@@ -84,3 +99,46 @@ def test_a_learned_mean_pose_finds_an_error_that_lies_within_the_limits():
     assert plan.limits["neck"].mean_takes == 2
     assert error_left(spoilt, "head", plan=plan)[0] == pytest.approx(1)
     assert error_left(spoilt, "head", plan=plan, mean_pull=1)[0] < 0.3
+
+
+OTHER_STEPS = ("glitches", "jitter", "hinges", "limits", "feet")
+
+
+def with_slipped_shin(motion):
+    return askew(motion, parts(), "shin.L", np.radians([0, 25, 0]))
+
+
+def test_a_slip_is_found_in_a_performance_and_in_its_loop():
+    for motion in (take(30), looped(take(30), 24)):
+        assert kinds(by_default(with_slipped_shin(motion), OTHER_STEPS), "mended") == {"slipped sensor"}
+
+
+@pytest.mark.parametrize("fps", [30, 23.976, 12])
+def test_one_stride_played_again_and_again_is_no_evidence(fps):
+    cycle = excerpt(with_slipped_shin(take(30)), np.tile(np.arange(51, 72), 12).tolist())
+    assert not changed(by_default(cycle.resampled(fps), OTHER_STEPS))
+
+
+def with_left_knee(rotvecs_deg):
+    quats = take(30).quats.copy()
+    quats[:, parts()["shin.L"]] = [1, 0, 0, 0]
+    return turned(replace(take(30), quats=quats), "shin.L", slice(None), rotvecs_deg)
+
+
+def test_a_twist_that_goes_with_a_shallow_bend_is_no_slip():
+    wave = np.sin(5 * take(30).times_s)
+    source = with_left_knee(np.array([30, 0, 25]) + np.outer(wave, [13, 0, -10]))
+    assert not changed(by_default(source, OTHER_STEPS))
+
+
+def test_a_shin_that_only_swings_has_no_sensor():
+    wave = np.sin(5 * take(30).times_s)
+    source = with_left_knee(np.array([45, 25, 0]) + np.outer(wave, [35, 0, 0]))
+    assert not changed(by_default(source, OTHER_STEPS))
+
+
+@needs_samples
+def test_a_keyed_punch_that_repeats_comes_back_as_it_was():
+    source = api.load(SAMPLES / "takes/library/punch.bvh", unit="cm")
+    cycled = excerpt(source.motion, (np.arange(240) % 30).tolist())
+    assert not changed(by_default(cycled, ("jitter", "feet"), named=source.parts))
