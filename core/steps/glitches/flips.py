@@ -32,6 +32,7 @@ _ANYWHERE, _IN_A_STEADY_TAKE, _IN_A_NOISY_TAKE = (1.7, 0.08), (2.0, 0.3), (1.1, 
 # by about 3 times that, and flips of 40 degrees in an optical run by 6 times or more.
 _USUAL_QUANTILE = 0.9
 _UNUSUAL = 4.0
+_BOTH_WAYS = 0.55  # the smaller step over the stray: 0.67 or more for flips in an optical run, and near 0 for a snap
 _EVENTFUL = 2.5  # times its usual jerk: the rest of the body does something sudden too
 _UNDONE = 0.7  # of the smaller leap: how far the two may differ
 _LISTED_FROM = 0.45
@@ -56,12 +57,13 @@ def brief_flips(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s
                 frames = slice((first - 1) * stride + 1, past * stride)
                 if taken[frames.start - 1 : frames.stop + 1, channel.bone, int(channel.is_rotation)].any():
                     continue
-                around = _strays_around(jerks, first, past)
                 levels = [_ANYWHERE]
-                if take.noise.is_sure:
-                    levels.append(_above(_IN_A_NOISY_TAKE, np.quantile(around, _USUAL_QUANTILE)))
-                if take.noise.is_sure or _is_steady(take, channel.bone, slice(first - 3, past), jerks_of):
-                    levels.append(_above(_IN_A_STEADY_TAKE, np.median(around)))  # which other flips do not raise
+                if _leaps_both_ways(channel.values[::stride], first, past, size):
+                    around = _strays_around(jerks, first, past)
+                    if take.noise.is_sure:
+                        levels.append(_above(_IN_A_NOISY_TAKE, np.quantile(around, _USUAL_QUANTILE)))
+                    if take.noise.is_sure or _is_steady(take, channel.bone, slice(first - 3, past), jerks_of):
+                        levels.append(_above(_IN_A_STEADY_TAKE, np.median(around)))  # which other flips do not raise
                 for glitch in _glitch(take, channel, frames, size, left, levels, bridge):
                     taken[frames, channel.bone, int(channel.is_rotation)] = True
                     yield glitch
@@ -128,6 +130,12 @@ def _effects(count: int) -> Floats:
 def _off_path(jerks: Floats, firsts: Ints, count: int) -> Floats:
     """(stretches, count, columns): how far the frames of each stretch lie from the path of least jerk across it."""
     return np.asarray(np.linalg.pinv(_effects(count)) @ jerks[firsts[:, None] + np.arange(-3, count)])
+
+
+def _leaps_both_ways(values: Floats, first: int, past: int, size: float) -> bool:
+    """Whether the steps into and out of a stretch are both leaps. Beside a snap, which also strays, only one is."""
+    steps = values[[first, past]] - values[[first - 1, past - 1]]
+    return bool(lengths(steps).min() > _BOTH_WAYS * size)
 
 
 def _strays_around(jerks: Floats, first: int, past: int) -> Floats:

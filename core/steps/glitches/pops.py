@@ -31,8 +31,9 @@ from ...motion.rotations import (
 from ...motion.signals import slope_limited
 from .glitch import Glitch
 
-# The fastest bone of the sound samples, the thigh of a keyed sprint, swings at 1500 degrees a second.
-_FASTEST_RAD_S = np.radians(1650)
+# The fastest bone of the sound samples, the thigh of a keyed sprint, swings at 1500 degrees a second,
+# and at up to 1750 with 1.5 degrees of noise on each joint.
+_FASTEST_RAD_S = np.radians(1800)
 # What a mended bone is slowed to. Together they stay under the fastest, so that it is not found again.
 _SWING_RAD_S = np.radians(1400)
 _TWIST_RAD_S = np.radians(700)

@@ -146,7 +146,7 @@ def test_a_twist_that_jumps_and_creeps_back_is_spread_and_moves_no_joint_far(see
     result = by_default(source, OTHER_STEPS)
     assert "pop" in kinds(result, "mended")
     assert fastest_turn_deg(result.motion) < 55
-    assert max(apart_m(result.motion, source, part).max() for part in ("forearm.R", "hand.R")) < 0.05
+    assert max(apart_m(result.motion, source, part).max() for part in ("forearm.R", "hand.R")) < 0.01
 
 
 @needs_samples
@@ -168,4 +168,4 @@ def test_a_trembling_sprint_has_no_flips(seed):
 @needs_samples
 def test_no_bone_of_a_take_from_video_turns_faster_than_a_person_can():
     source = api.load(SAMPLES / "takes/rough/videopose3d_cxk.bvh", up="z")
-    assert fastest_turn_deg(by_default(source.motion, ("jitter", "feet"), named=source.parts).motion) < 56
+    assert fastest_turn_deg(by_default(source.motion, ("jitter", "feet"), named=source.parts).motion) < 60
