@@ -22,12 +22,19 @@ _SEGMENTS: tuple[tuple[str, str, float, float], ...] = (
 )
 
 
-def centre_of_mass_m(motion: Motion, parts: Parts) -> Floats:
-    """(frames, 3) in the world. The mass of a segment that the rig lacks lies at the pelvis."""
-    world = motion.world_at_frames(parts.values())
-    centre_m = (pelvis_m := world[parts.get("pelvis", min(parts.values()))].positions_m).copy()
+def mass_shares(parts: Parts) -> dict[int, float]:
+    """By joint: the share of its head in the centre of mass. A segment that the rig lacks lies at the pelvis."""
+    pelvis = parts.get("pelvis", min(parts.values()))
+    shares = dict.fromkeys(parts.values(), 0.0) | {pelvis: 1.0}
     for top, end, share, along in _SEGMENTS:
         if top in parts and end in parts:
-            top_m, end_m = world[parts[top]].positions_m, world[parts[end]].positions_m
-            centre_m += share * (top_m + along * (end_m - top_m) - pelvis_m)
-    return np.asarray(centre_m)
+            shares[parts[top]] += share * (1 - along)
+            shares[parts[end]] += share * along
+            shares[pelvis] -= share
+    return shares
+
+
+def centre_of_mass_m(motion: Motion, parts: Parts) -> Floats:
+    """(frames, 3): where the body's centre of mass is in the world."""
+    world = motion.world_at_frames(parts.values())
+    return np.asarray(sum(share * world[joint].positions_m for joint, share in mass_shares(parts).items()))

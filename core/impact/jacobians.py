@@ -9,27 +9,19 @@ from functools import reduce
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..motion.kinematics import DegreeOfFreedom, Move, Tracks, columns
+from ..motion.kinematics import DegreeOfFreedom, Tracks
+from ..motion.screws import cross, screws_of, time_last
 from ..motion.skeleton import Skeleton
 from ..sensors.site import STENCIL_STEP_S, Site
 from ..sensors.trace import ACC, GYRO
 
 
 class Screws:
-    """The screw of each degree of freedom: a point p that it carries moves by `linear` + `angular` cross p."""
+    """How each degree of freedom moves the sites of sensors."""
 
     def __init__(self, skeleton: Skeleton, world: Tracks, dofs: Sequence[DegreeOfFreedom]) -> None:
         self._skeleton, self._world = skeleton, world
-        self._owners = np.concatenate([[dof.joint] * len(dof.axes) for dof in dofs])
-        *times, _ = world[dofs[0].joint].positions_m.shape
-        self._linear, self._angular, pivots_m = np.zeros((3, 3, len(self._owners), *times))
-        for dof, own in zip(dofs, columns(dofs), strict=True):
-            frame = dof.joint if dof.move is Move.TWIST else skeleton.parents[dof.joint]
-            cells = _time_last(world[frame].rotations).reshape(3, 3, -1) if frame >= 0 else np.eye(3)[..., None]
-            axes = self._linear if dof.move is Move.SHIFT else self._angular
-            axes.reshape(*axes.shape[:2], -1)[:, own] = dof.axes @ cells
-            pivots_m[:, own] = _time_last(world[dof.joint].positions_m[..., None])
-        self._linear += _cross(pivots_m, self._angular)
+        self._linear, self._angular, self._owners = screws_of(skeleton, world, dofs)
 
     def carrying(self, site: Site) -> Ints:
         """The columns that move the site."""
@@ -40,9 +32,9 @@ class Screws:
         wanted = np.arange(len(self._owners)) if wanted is None else wanted
         linear, angular, shifts, rotations = self._linear.take(wanted, 1), self._angular.take(wanted, 1), [], []
         for joint, weight in site.weights:
-            point_m = _time_last(site.carried_m(self._skeleton, self._world, lever_m, joint)[..., None])
+            point_m = time_last(site.carried_m(self._skeleton, self._world, lever_m, joint)[..., None])
             carries = weight * (self._owners[wanted, None] == self._skeleton.lineage(joint)).any(axis=1)
-            shifts.append(_time_first(linear + _cross(angular, point_m)) * carries)
+            shifts.append(_time_first(linear + cross(angular, point_m)) * carries)
             rotations.append(_time_first(angular) * carries)
         return reduce(np.add, shifts), reduce(np.add, rotations)
 
@@ -53,7 +45,7 @@ def reading_jacobian(shifts: Floats, rotations: Floats, orientation: Floats, rea
     `shifts` and `rotations` are on a stencil. For amounts c the sensor moves by S c and turns by T c, so in the world's
     axes its specific force f gains (S c)'' + f x T c, and its rotation rate gains (T c)'.
     """
-    step_s, axes = STENCIL_STEP_S, np.ascontiguousarray(_time_last(orientation))
+    step_s, axes = STENCIL_STEP_S, np.ascontiguousarray(time_last(orientation))
     (s0, s1, s2), (t0, t1, t2) = (each.transpose(0, 2, 3, 1) for each in (shifts, rotations))
     jacobian = np.zeros((3, 6, *s1.shape[1:]))
     for (order, kind), in_world in (
@@ -64,18 +56,9 @@ def reading_jacobian(shifts: Floats, rotations: Floats, orientation: Floats, rea
         ((1, GYRO), t1),
     ):
         np.einsum("jit,jct->ict", axes, in_world, out=jacobian[order, kind])
-    jacobian[0, ACC] += _cross(np.ascontiguousarray(readings.T[ACC, None]), jacobian[1, GYRO])
+    jacobian[0, ACC] += cross(np.ascontiguousarray(readings.T[ACC, None]), jacobian[1, GYRO])
     return jacobian.transpose(3, 0, 1, 2)
-
-
-def _time_last(matrices: Floats) -> Floats:
-    return matrices.transpose(-2, -1, *range(matrices.ndim - 2))
 
 
 def _time_first(cells: Floats) -> Floats:
     return cells.transpose(*range(2, cells.ndim), 0, 1)
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    """Of vectors along the first axis."""
-    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
