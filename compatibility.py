@@ -142,7 +142,7 @@ def plant_feet(motion: Any, anatomy: Any, chosen: Any, settings: Any, edits: Any
         _now("core.pipeline.Job")(motion, anatomy.parts, settings=settings, plan=plan),
         _now("core.steps.feet.STEP"),
     )
-    treatment = _now("core.steps.feet.method.apply")(replace(job.analysis(), start_s=start_s), job.inputs(step))
+    treatment = _now("core.progress.finish")(step.apply(replace(job.analysis(), start_s=start_s), job.inputs(step)))
     return treatment.motion, treatment.details
 
 

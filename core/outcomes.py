@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from .step import SURE, Finding, FindingEdit
+from .step import SURE, WHOLE, Finding, FindingEdit
 from .wording import LEFT_ALONE, MENDED, NEEDS_A_LOOK
 
 _STILL_THERE = "Some of it remains: look at these frames, and mend them by hand if it shows."
@@ -56,12 +56,17 @@ def outcomes_of(
 
 
 def worsened(before: Sequence[Finding], after: Sequence[Finding]) -> list[Finding]:
-    """Those of the later findings that are clearly larger than anything like them was before."""
-    return [
-        each
-        for each, earlier in zip(after, _likes(after, before), strict=True)
-        if each.severity > _WORSE * max((other.severity for other in earlier), default=1.0)
-    ]
+    """Those of the later findings that are clearly larger than anything like them was before.
+
+    A sure fault of the root or the whole body hid the lesser ones within it, so those are not new.
+    """
+    whole = [each for each in before if each.part in WHOLE and each.certainty >= SURE]
+    worse = []
+    for each, earlier in zip(after, _likes(after, before), strict=True):
+        hiding = [other for other in whole if other.start_s <= each.start_s and each.end_s <= other.end_s]
+        if each.severity > _WORSE * max((other.severity for other in (*earlier, *hiding)), default=1.0):
+            worse.append(each)
+    return worse
 
 
 def _likes(findings: Sequence[Finding], others: Sequence[Finding]) -> list[list[Finding]]:

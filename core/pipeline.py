@@ -166,6 +166,7 @@ def _attempt(job: Job, sensors: Callable[[], Sequence[Sensor]] | None) -> Work[C
         if step.is_optional and not step.needs_sensors:  # impacts have a list and a review of their own
             found[step.name], last = before.diagnoses[step.name], state
     outcomes, unjudged = [], []
+    last = last.afresh()
     for name, diagnosis in found.items():
         left, in_full = (yield from stage(last.diagnosis(OPTIONAL[name]), 1.0, 1.0)), name not in job.automatic
         outcomes += outcomes_of(name, diagnosis.findings, left.findings, job.plan.finding_edits, in_full=in_full)
@@ -208,6 +209,13 @@ class _State:
         take = self.take.after(motion, is_realigned=step.realigns, was_noisy=was_noisy)
         return self if take is self.take else _State(self.job, take)
 
+    def afresh(self) -> "_State":
+        """The same take, whose footing is no longer judged by the contacts that it was solved with."""
+        if self.take.unsmoothed is None:
+            return self
+        others = {name: each for name, each in self.diagnoses.items() if name != "feet"}
+        return _State(self.job, self.take.afresh(), others)
+
     def diagnosis(self, step: Step) -> Work[Diagnosis]:
         if step.name not in self.diagnoses:
             inputs = self.job.inputs(step)
@@ -242,7 +250,8 @@ def _take_turn(step: Step, state: _State, earlier: list[Step], *, is_loop: bool)
     treatment = yield from stage(treat(step, take, inputs, is_loop=is_loop), 0.2, 0.8)
     if treatment.motion is take.motion:
         return state, treatment
-    motion, notes = eased_back(take, treatment.motion, rejected), list(treatment.notes)
+    motion = eased_back(take, treatment.motion, rejected, keeps_travel=treatment.keeps_travel)
+    notes = list(treatment.notes)
     if not step.may_move_supports:
         motion, kept = with_supports_kept(take, motion)
         notes += [f"{step.name.title()} held back where the floor bears {_listed(kept)}."] * bool(kept)
@@ -260,7 +269,7 @@ def _take_turn(step: Step, state: _State, earlier: list[Step], *, is_loop: bool)
         (yield from stage(treated.findings(judges), 0.8, 1.0)),
     )
     if worse := worsened(before, after):
-        retreat = closed(eased_back(take, motion, worse))
+        retreat = closed(eased_back(take, motion, worse, keeps_travel=treatment.keeps_travel))
         if _harm((yield from stage(retreat.findings(judges), 1.0, 1.0))) < _harm(after):
             places = _listed([each.part for each in worse])
             treated, notes = retreat, [*notes, f"{step.name.title()} was eased back where it made {places} worse."]

@@ -11,11 +11,12 @@ from .anatomy.joints import JOINTS
 from .arrays import Floats
 from .faults import EASE_S, eased_around, shares_of
 from .motion.motion import Motion
-from .motion.posing import blended
-from .motion.rotations import continuous, normalised
-from .step import Finding
+from .motion.posing import blended, shifted
+from .motion.rotations import continuous, lengths, normalised
+from .step import WHOLE, Finding
 
 _SEAM_S = 0.3  # at either end of a loop, over which its seam is closed
+_RETURN_M_S = 0.5  # a root that goes back to the take's faster than a slow walk is seen to jump
 _SUNK_M, _DISPLACED_M, _CLIMB_M = 0.01, 0.03, 0.05
 
 
@@ -30,9 +31,24 @@ def bones_of(take: Analysis, part: str) -> list[int]:
     return next((limb for limb in limbs if take.parts[part] in limb), trunk)
 
 
-def eased_back(take: Analysis, treated: Motion, findings: Iterable[Finding]) -> Motion:
-    """`treated`, with the take's own rotations again in each finding's limb while it lasts."""
-    return _taken_from(take, treated, take.motion, findings)
+def eased_back(take: Analysis, treated: Motion, findings: Iterable[Finding], *, keeps_travel: bool = False) -> Motion:
+    """`treated`, with the take's own rotations again in each finding's limb while it lasts, or its own root.
+
+    With `keeps_travel` the root moves along the floor as the take's does, but from wherever `treated` has brought it.
+    """
+    findings = list(findings)
+    motion = _taken_from(take, treated, take.motion, findings)
+    of_root = [each for each in findings if each.part in WHOLE]
+    if not of_root:
+        return motion
+    shifts_m = motion.world_at_frames([take.root])[take.root].positions_m - take.root_m
+    sizes_m = lengths(shifts_m[:, 2:] if keeps_travel else shifts_m)[shares_of(take, of_root) > 0]
+    shares = shares_of(take, of_root, max(EASE_S, float(sizes_m.max()) / _RETURN_M_S))[:, None]
+    undone_m = shares * shifts_m
+    if keeps_travel:
+        steps_m = np.diff(shifts_m[:, :2], axis=0, prepend=0)
+        undone_m[:, :2] = np.cumsum(shares * steps_m, axis=0)
+    return shifted(motion, take.root, -undone_m)
 
 
 def confined(take: Analysis, treated: Motion, findings: Iterable[Finding]) -> Motion:

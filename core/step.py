@@ -24,6 +24,7 @@ Report = dict[str, Any]
 
 
 SURE = 0.7  # the certainty from which an automatic step acts
+WHOLE = ("root", "body")  # the parts of a finding that is about more than one limb
 MODES = {
     "auto": "Mend only the faults that are found, where they are found",
     "on": "Run in full, whatever is found",

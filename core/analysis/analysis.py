@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -13,12 +13,17 @@ from ..motion.motion import Motion
 from ..motion.parts import Parts, limb, root_of
 from ..motion.posing import excerpt
 from ..motion.rotations import normalised
+from ..motion.signals import smoothstep
 from .contacts import ContactRules, Footing, find_footing
+from .ground import Ground, ground_of
 from .noise import Noise, noise_of
-from .posture import body_scale, is_loop, resting_parts
+from .posture import body_scale, is_loop
 from .slip import Stance, stances_of
+from .tremble import Tremble, tremble_of
+from .uncertainty import Uncertainty, uncertainty_of
 
 _Fact = TypeVar("_Fact")
+_SURE_STANCE = (0.7, 1.0)  # the chance of support. With less, the foot may be brushing the floor on purpose
 
 
 def fact(find: Callable[["Analysis"], _Fact]) -> Callable[["Analysis"], _Fact]:
@@ -33,6 +38,17 @@ def fact(find: Callable[["Analysis"], _Fact]) -> Callable[["Analysis"], _Fact]:
     return known
 
 
+class Unsmoothed(NamedTuple):
+    """What a noisy take showed before it was smoothed, and no longer does."""
+
+    tremble: Tremble
+    chances: Floats  # of its contacts
+
+    def during(self, frames: slice) -> "Unsmoothed":
+        """That of some of the frames."""
+        return Unsmoothed(self.tremble.during(frames), self.chances[frames])
+
+
 @dataclass(frozen=True, eq=False)
 class Analysis:
     motion: Motion
@@ -41,6 +57,7 @@ class Analysis:
     start_s: float = 0.0  # where an excerpt begins in the whole take, by which edits and findings are timed
     was_noisy: bool = False  # an earlier step found it to jitter, so it is a rough capture whose feet are no surer
     missing: Bools | None = None  # (frames, joints): where the take had no values, until a step has changed it
+    unsmoothed: Unsmoothed | None = None  # once a step has smoothed it
 
     @cached_property
     def rest_anatomy(self) -> Anatomy:
@@ -72,13 +89,26 @@ class Analysis:
     @cached_property
     def footing(self) -> Footing:
         """The feet, the floor, and when each foot bears weight and is planted, with the animator's edits."""
-        return find_footing(self.motion, self.parts, self.contact_rules, self.start_s, was_noisy=self.was_noisy)
+        chances = self.unsmoothed.chances if self.unsmoothed else None
+        rules = self.contact_rules
+        return find_footing(self.motion, self.parts, rules, self.start_s, tremble=self.tremble, chances=chances)
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        """How far its pose and its root can be trusted, by how it trembles and by how its supports slip."""
+        return uncertainty_of(self.tremble, self.footing, self.root_m, self.scale, self.motion.rate_hz)
+
+    @cached_property
+    def ground(self) -> Ground:
+        """The surface that it stands on: level, sloping or stepped."""
+        return ground_of(self.footing, self.uncertainty, self.scale)
 
     @cached_property
     def stances(self) -> list[Stance]:
         """Every stretch in which a foot bears weight, with its slide, in order of time."""
         footing, rate_hz = self.footing, self.motion.rate_hz
-        own = (stances_of(name, foot, footing.support[name], rate_hz) for name, foot in footing.feet.items())
+        sure = {name: smoothstep(each, *_SURE_STANCE) for name, each in footing.support.items()}
+        own = (stances_of(name, foot, sure[name], rate_hz) for name, foot in footing.feet.items())
         return sorted((each for stances in own for each in stances), key=lambda each: each.frames.start)
 
     @property
@@ -102,7 +132,8 @@ class Analysis:
     def resting(self) -> dict[str, Bools]:
         """By part, feet aside: the frames in which it rests on the floor."""
         footing = self.footing
-        return resting_parts(self.motion, self.parts, footing.floor_m, self.scale) if footing.feet else {}
+        others = enumerate(footing.supports.parts)
+        return {part: footing.chances[:, point] > 0.5 for point, part in others if part not in footing.feet}
 
     @cached_property
     def scale(self) -> float:
@@ -113,6 +144,13 @@ class Analysis:
     def noise(self) -> Noise:
         """How much the body trembles: its parts, or where none is known, all its bones."""
         return noise_of(self.motion, self.parts.values() or range(len(self.motion.skeleton.names)))
+
+    @cached_property
+    def tremble(self) -> Tremble:
+        """The slow errors that its jitter points to, also after that has been smoothed away."""
+        if self.unsmoothed:
+            return self.unsmoothed.tremble
+        return tremble_of(self.noise, self.root_m, self.scale, self.motion.rate_hz)
 
     @cached_property
     def is_loop(self) -> bool:
@@ -129,7 +167,16 @@ class Analysis:
         )
         kept = ["rest_anatomy", *["anatomy"] * (not is_realigned), *["footing"] * has_same_footing]
         kept += ["angles_rad"] * ("angles_rad" in vars(self) and motion.quats is self.motion.quats and not is_realigned)
-        return self._sharing(kept, replace(self, motion=motion, was_noisy=was_noisy or self.was_noisy, missing=None))
+        other = replace(self, motion=motion, missing=None)
+        if was_noisy:
+            other = replace(other, was_noisy=True, unsmoothed=Unsmoothed(self.tremble, self.footing.chances))
+        return self._sharing(kept, other)
+
+    def afresh(self) -> "Analysis":
+        """Of the take as it is now, without what it showed before it was smoothed."""
+        if self.unsmoothed is None:
+            return self
+        return self._sharing(["rest_anatomy", "anatomy"], replace(self, unsmoothed=None))
 
     def during(self, frames: slice) -> "Analysis":
         """Of a stretch of the take, with the anatomical frames of the whole."""
@@ -137,7 +184,9 @@ class Analysis:
             return self
         start_s = self.start_s + frames.start / self.motion.rate_hz
         missing = None if self.missing is None else self.missing[frames]
-        piece = replace(self, motion=excerpt(self.motion, frames), start_s=start_s, missing=missing)
+        unsmoothed = self.unsmoothed.during(frames) if self.unsmoothed else None
+        motion = excerpt(self.motion, frames)
+        piece = replace(self, motion=motion, start_s=start_s, missing=missing, unsmoothed=unsmoothed)
         return self._sharing(["rest_anatomy", "anatomy"], piece)
 
     def _sharing(self, facts: list[str], other: "Analysis") -> "Analysis":

@@ -1,4 +1,4 @@
-"""The one contact model. A point bears weight where it is lowest, and is planted where it also stands still."""
+"""When each point of the body bears weight, and when a foot is planted, which is when it also stands still."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,20 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..anatomy.mass import centre_of_mass_m
 from ..arrays import Bools, Floats
 from ..conventions import CONTACT_SPEED_M_S
 from ..motion.motion import Motion
 from ..motion.parts import Parts, root_of
-from ..motion.rotations import compose, small_rotvecs, transposed
-from ..motion.signals import blurred, stretches
-from .bearing import bearing_of, noisy_bearing_of
+from ..motion.rotations import compose, lengths, small_rotvecs, transposed
+from ..motion.signals import blurred, moving_mean, stretches
+from .contact_model import Body, at_own_frames, body_of, contact_chances
 from .feet import BALL, BLUR_S, HEEL, Foot, floor_under_m, foot_of, velocities_m_s
-from .travel import ground_velocities_m_s, travel_m
+from .posture import body_scale, is_hung, is_lying
+from .supports import NO_SUPPORTS, Supports, supports_of
+from .travel import ground_velocities_m_s, shared_velocity_m_s, travel_m
+from .tremble import Tremble
 
-_NEAR_FLOOR_M = 0.05
-_SHORTEST_S, _SHORTEST_ALOFT_S = 0.08, 0.25  # off the floor, as on a stair, it must outlast the top of a jump
+_SHORTEST_S = 0.08  # a sprinter's foot is down for this long
 _FASTEST_FLAT_RAD_S = 0.7  # faster, the foot is pivoting or rolling on one of its points
-_ON_THE_SPOT_M, _TREADMILL_M_S, _SLOW_TREADMILL_M_S = 0.3, 0.4, 0.15  # the slow one must keep its direction
+_STRIDES_S = 3.0  # in which sway comes to nothing
+_TREADMILL_M_S = 0.2  # the slowest shuffle
+_LEAST_TRAVEL = 0.25  # of the ground's: no tracker misjudges a stride by more
+_MOSTLY = 0.6
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,10 @@ class Footing:
     floor_m: Floats = field(default_factory=lambda: np.zeros(0))  # (frames,): the level that a ball comes down to
     ground_m_s: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # how all that bears weight slides
     soles_m: Mapping[str, Floats] = field(default_factory=dict)  # the height of the sole under heel and ball
+    supports: Supports = NO_SUPPORTS  # every point that can bear weight, the feet's first
+    chances: Floats = field(
+        default_factory=lambda: np.zeros((0, 0))
+    )  # (frames, points): as `support`, for all of those
 
     @property
     def bearing(self) -> Floats:
@@ -66,48 +76,91 @@ class Footing:
 
 
 def find_footing(
-    motion: Motion, parts: Parts, rules: ContactRules, start_s: float = 0.0, *, was_noisy: bool = False
+    motion: Motion,
+    parts: Parts,
+    rules: ContactRules,
+    start_s: float = 0.0,
+    *,
+    was_noisy: bool = False,  # of no effect: `tremble` says how noisy
+    tremble: Tremble | None = None,
+    chances: Floats | None = None,
 ) -> Footing:
-    """Where each foot bears weight and is planted. `start_s` is where `motion` begins on the edits' clock."""
+    """Finds where the body bears weight, and where its feet are planted.
+
+    Args:
+        start_s: where `motion` begins on the edits' clock.
+        chances: those of `Footing`, if they were found before the take was smoothed, which blurs a brief contact away.
+    """
     feet = {name: foot_of(motion, parts[name]) for name in ("foot.L", "foot.R") if name in parts}
     if not feet or len(motion.quats) < 3:
-        return Footing({}, {}, {}, {})
-    rate_hz, times_s, both = motion.rate_hz, start_s + motion.times_s, list(feet.values())
+        return Footing({}, {}, {}, {}, chances=np.zeros((len(motion.quats), 0)))
+    rate_hz = motion.rate_hz
+    count = len(motion.quats)
+    tremble = tremble or Tremble.none(count)
+    scale = body_scale(motion, parts)
     root = root_of(motion.skeleton, parts)
     root_m = motion.world_at_frames([root])[root].positions_m
-    legs_m = np.array([root_m - foot.points_m[:, HEEL] for foot in both])
-    is_lying = np.percentile((legs_m[..., 2] / np.linalg.norm(legs_m, axis=-1).clip(1e-9)).max(axis=0), 95) < 0.6
-    floor_m, soles_m = floor_under_m(both, rate_hz)
-    if was_noisy:
-        weights, ground_m_s = noisy_bearing_of(both, np.hstack(soles_m), floor_m, root_m, rate_hz)
+
+    floor_m, heights_m = floor_under_m(list(feet.values()), rate_hz)
+    soles_m = dict(zip(feet, heights_m, strict=True))
+    supports = supports_of(motion, parts, feet, soles_m, scale, float(np.median(tremble.pose_m)))
+    if chances is None:
+        chances = at_own_frames(contact_chances(body_for(motion, parts, supports, tremble)), count, rate_hz)
     else:
-        weights, ground_m_s = bearing_of(both, np.hstack(soles_m) - floor_m[:, None], rate_hz)
-    is_on_the_spot = np.ptp(root_m[:, :2], axis=0).max() < _ON_THE_SPOT_M and (
-        np.median(np.linalg.norm(ground_m_s, axis=1)) > _TREADMILL_M_S
-        or np.linalg.norm(np.median(ground_m_s, axis=0)) > _SLOW_TREADMILL_M_S
-    )
+        chances = chances.copy()
+    ground_m_s = shared_velocity_m_s(supports.points_m, chances, rate_hz)
+    is_on_the_spot = _is_on_the_spot(root_m, ground_m_s, tremble.root_m, rate_hz)
+
+    times_s = start_s + motion.times_s
     support, found, planted = {}, {}, {}
-    for name, own_weights in zip(feet, np.hsplit(weights, len(feet)), strict=True):
+    for name, foot in feet.items():
         edits = [edit for edit in rules.edits if edit.foot == name]
-        found[name] = find_contacts(feet[name], both, rate_hz, rules.speed_m_s) & (not is_on_the_spot)
+        own = supports.by_part[name]
+        found[name] = _is_planted(foot, chances[:, own], rules.speed_m_s, rate_hz) & (not is_on_the_spot)
         planted[name] = with_edits(found[name], edits, times_s)
-        support[name] = own_weights * with_edits(np.ones_like(found[name]), edits, times_s)
-    postures = (bool(is_on_the_spot), bool(is_lying))
-    return Footing(feet, support, found, planted, *postures, floor_m, ground_m_s, dict(zip(feet, soles_m, strict=True)))
+        chances[:, own] *= with_edits(np.ones_like(found[name]), edits, times_s)
+        support[name] = chances[:, own]
+    return Footing(
+        feet,
+        support,
+        found,
+        planted,
+        is_on_the_spot,
+        is_lying(root_m, list(feet.values())),
+        floor_m,
+        ground_m_s,
+        soles_m,
+        supports,
+        chances,
+    )
 
 
-def find_contacts(foot: Foot, others: Sequence[Foot], rate_hz: float, speed_m_s: float) -> Bools:
-    """(frames, 2): where heel and ball are planted, which is slow and either near the floor or lowest for a while."""
-    speeds_m_s, heights_m = np.linalg.norm(velocities_m_s(foot, rate_hz), axis=-1), foot.heights_m
-    lowest_m = np.min([each.heights_m.min(axis=1) for each in (foot, *others)], axis=0)
-    slow = speeds_m_s < speed_m_s
-    contacts = _lasting(slow & (heights_m < _NEAR_FLOOR_M), _SHORTEST_S * rate_hz)
-    contacts |= _lasting(slow & (heights_m < lowest_m[:, None] + _NEAR_FLOOR_M), _SHORTEST_ALOFT_S * rate_hz)
+def body_for(motion: Motion, parts: Parts, supports: Supports, tremble: Tremble) -> Body:
+    """The take as the contact model is given it."""
+    root = root_of(motion.skeleton, parts)
+    hangs = is_hung(motion.world_at_frames([root])[root].positions_m)
+    centre_m = centre_of_mass_m(motion, parts)
+    return body_of(supports, centre_m, tremble, body_scale(motion, parts), motion.rate_hz, is_hung=hangs)
+
+
+def _is_planted(foot: Foot, chances: Floats, speed_m_s: float, rate_hz: float) -> Bools:
+    """(frames, 2): where heel and ball bear weight and are slow. A foot that turns is planted only where it pivots."""
+    speeds_m_s = lengths(velocities_m_s(foot, rate_hz))
+    planted = lasting((speeds_m_s < speed_m_s) & (chances > 0.5), rate_hz)
     steps_rad = small_rotvecs(compose(foot.rotations[1:], transposed(foot.rotations[:-1])))
-    spins_rad_s = np.linalg.norm(blurred(np.vstack([steps_rad, steps_rad[-1]]), BLUR_S, rate_hz), axis=1) * rate_hz
-    pivoting = (spins_rad_s > _FASTEST_FLAT_RAD_S) & contacts.all(axis=1)
-    contacts[pivoting, np.argmax(blurred(speeds_m_s, _SHORTEST_S, rate_hz), axis=1)[pivoting]] = False
-    return contacts
+    spins_rad_s = lengths(blurred(np.vstack([steps_rad, steps_rad[-1]]), BLUR_S, rate_hz)) * rate_hz
+    pivots = (spins_rad_s > _FASTEST_FLAT_RAD_S) & planted.all(axis=1)
+    planted[pivots, np.argmax(blurred(speeds_m_s, _SHORTEST_S, rate_hz), axis=1)[pivots]] = False
+    return planted
+
+
+def _is_on_the_spot(root_m: Floats, ground_m_s: Floats, error_m: Floats, rate_hz: float) -> bool:
+    """Whether the ground mostly passes under a figure that stays, though it may sway and its root may be off."""
+    frames = np.ones(len(root_m))
+    travel_m_s = lengths(moving_mean(np.gradient(root_m[:, :2], axis=0) * rate_hz, frames, _STRIDES_S, rate_hz))
+    passing_m_s = lengths(moving_mean(ground_m_s, frames, _STRIDES_S, rate_hz))
+    is_passing = passing_m_s > np.maximum(_TREADMILL_M_S + 2 * error_m / _STRIDES_S, travel_m_s / _LEAST_TRAVEL)
+    return bool(is_passing.mean() > _MOSTLY)
 
 
 def with_edits(contacts: Bools, edits: Sequence[ContactEdit], times_s: Floats) -> Bools:
@@ -129,9 +182,10 @@ def slide_m(foot: Foot, contacts: Bools) -> float:
     return float(np.sum(np.sum(steps_m * held, axis=1) / np.maximum(held.sum(axis=1), 1)))
 
 
-def _lasting(mask: Bools, fewest_frames: float) -> Bools:
+def lasting(mask: Bools, rate_hz: float) -> Bools:
+    """A foot's (frames, 2) contacts, without those that are too brief to be a step."""
     kept = np.zeros_like(mask)
     for point in (HEEL, BALL):
         counts = np.diff(stretches(mask[:, point])).ravel()
-        kept[mask[:, point], point] = np.repeat(counts >= max(fewest_frames, 2), counts)
+        kept[mask[:, point], point] = np.repeat(counts >= max(_SHORTEST_S * rate_hz, 2), counts)
     return kept

@@ -1,15 +1,19 @@
-"""How noisy a signal is. A body's motion has all but died away by 15 Hz, and noise has not."""
+"""How noisy a signal is.
 
-from collections.abc import Iterable, Sequence
+A body's motion has all but died away by 15 Hz, and noise has not. Noise that was filtered before it reached us shows
+lower down, about the axis that each bone turns about least.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..motion.motion import Motion
-from ..motion.rotations import continuous, lengths
-from ..motion.signals import blurred
+from ..motion.rotations import continuous, inverse, lengths, multiply, to_rotvecs
+from ..motion.signals import blurred, lowpass, smoothstep
 
 _ORDER = 6  # of the differences, which leave little but the top of the spectrum
 _USUAL_HZ = 30.0
@@ -20,6 +24,16 @@ _CYCLE_S, _REPEATING, _SAMPLE_S = (0.25, 3.0), 0.45, 60.0
 _FALLING = (1.15, 1.35)  # third differences over sixth ones. In white noise they are equal
 _BRIEF_S, _LONG_S, _DOUBT = 1.0, 3.0, 3.0
 BODY_DEG = (0.3, 0.45)  # what optical takes and generators reach, and what is surely noise
+ROOT_MM = (3.0, 4.5)  # the same for the root's path
+_FULL_RATE_HZ = 24.0  # below it, the top of the spectrum holds motion too: four times as much at half this rate
+_BANDS_HZ = (2.0, 3.5, 6.0)  # the edges of two bands below any usual filter's cut-off
+_MIDDLE_BLOCK_S = 3.0  # such a band needs longer to be measured
+_SOME_BLOCKS = 12  # enough of them to tell what kind of noise a take has
+# Each pair runs from motion to noise. Optical takes of walks, dances and jumps lie below the first value.
+_FLATNESS = (0.6, 0.72)  # the upper band over the lower
+_ROUNDNESS = (0.28, 0.42)  # the quietest axis over the busiest
+_SLOWNESS = (0.8, 0.55)  # flatness again: white noise has 1, and MediaPipe's and a Kinect's have 0.4 to 0.55
+_DOMINANT_DEG = (0.85, 1.1)  # the bones' mean noise: with less, the flatness is the motion's and not the noise's
 
 
 class Noise(NamedTuple):
@@ -28,16 +42,71 @@ class Noise(NamedTuple):
     usual_deg: Floats  # (frames,): in the median of its bones
     repeats: bool = False  # it comes round again, so it is motion
     is_sure: bool = False  # the take is a noisy capture
+    filtered_deg: Floats | float = 0.0  # (frames,): white noise of this size would be as dense below the filter
+    slowness: float = 0.0  # from 0 for white noise to 1 for a tracker's error, which grows towards slow changes
+    doubt: float = np.inf  # see `doubt_of`
+    bones_deg: Mapping[int, Floats] = {}  # by bone: its `noise_over_time`
 
 
 def noise_of(motion: Motion, bones: Iterable[int]) -> Noise:
-    """By those of these bones that move."""
-    moving = [degrees_of(motion, bone) for bone in bones if (motion.quats[:, bone] != motion.quats[0, bone]).any()]
-    if len(moving) < 3 or len(motion.quats) < fewest_frames(motion.rate_hz):
+    """Measures the noise on the rotations of those of these bones that move."""
+    bones = [bone for bone in bones if (motion.quats[:, bone] != motion.quats[0, bone]).any()]
+    if len(bones) < 3 or len(motion.quats) < fewest_frames(motion.rate_hz):
         return Noise(np.zeros(len(motion.quats)))
-    usual_deg = np.median([noise_over_time(each, motion.rate_hz) for each in moving], axis=0)
+    moving = [degrees_of(motion, bone) for bone in bones]
+    finest_deg = np.array([noise_over_time(each, motion.rate_hz) for each in moving])
+    filtered_deg, flatness = _middle_noise(motion, bones)
+    usual_deg = np.maximum(np.median(finest_deg, axis=0), filtered_deg)
     doubt = doubt_of(moving, motion.rate_hz)
-    return Noise(usual_deg, repeats(moving, motion.rate_hz), float(np.median(usual_deg)) > BODY_DEG[1] * doubt)
+    is_sure = float(np.median(usual_deg)) > BODY_DEG[1] * doubt
+    slowness = float(smoothstep(flatness, *_SLOWNESS) * smoothstep(finest_deg.mean(), *_DOMINANT_DEG))
+    bones_deg = dict(zip(bones, finest_deg, strict=True))
+    return Noise(usual_deg, repeats(moving, motion.rate_hz), is_sure, filtered_deg, slowness, doubt, bones_deg)
+
+
+def _middle_noise(motion: Motion, bones: Sequence[int]) -> tuple[Floats, float]:
+    """The (frames,) size of noise that is flat up to 6 Hz and alike about every axis, and the spectrum's flatness.
+
+    Motion is neither: it falls steeply with frequency, and turns each bone mostly about one axis.
+    """
+    stride = stride_of(motion.rate_hz)
+    rate_hz = motion.rate_hz / stride
+    if rate_hz < 2.5 * _BANDS_HZ[-1]:
+        return np.zeros(len(motion.quats)), 1.0
+    quats = motion.quats[::stride]
+    length = min(round(_MIDDLE_BLOCK_S * rate_hz), len(quats))
+    firsts = np.linspace(0, len(quats) - length, len(quats) // length + 1).astype(int)
+
+    def sizes_deg(firsts: Ints) -> list[Floats]:
+        rows = firsts + np.arange(length)[:, None]
+        return _band_sizes_deg(np.degrees(rotation_path_rad(quats[rows[..., None], bones])), rate_hz)
+
+    lower_deg, upper_deg = sizes_deg(firsts[:: len(firsts) // _SOME_BLOCKS + 1])
+    flatness = float(np.median(np.median(upper_deg[..., 0] / lower_deg[..., 0], axis=1)))
+    roundness = np.median(np.median(upper_deg[..., 0] / upper_deg[..., 2], axis=1))
+    is_noise = smoothstep(flatness, *_FLATNESS) * smoothstep(roundness, *_ROUNDNESS)
+    if not is_noise:
+        return np.zeros(len(motion.quats)), flatness
+    noise_deg = is_noise * np.sqrt(3) * np.median(sizes_deg(firsts)[1][..., 0], axis=1)
+    return np.interp(np.arange(len(motion.quats)), (firsts + length / 2) * stride, noise_deg), flatness
+
+
+def _band_sizes_deg(paths_deg: Floats, rate_hz: float) -> list[Floats]:
+    """For each band of (frames, blocks, bones, 3) paths: white noise as dense, from the quietest axis on."""
+    filters = [lowpass(np.eye(len(paths_deg)), edge_hz, rate_hz) for edge_hz in _BANDS_HZ]
+    sizes_deg = []
+    for band, width_hz in zip(np.diff(filters, axis=0), np.diff(_BANDS_HZ), strict=True):
+        within_deg = band @ np.moveaxis(paths_deg, 0, 2)
+        axes = np.linalg.eigh(within_deg.swapaxes(-1, -2) @ within_deg)[1]
+        deviations_deg = np.median(np.abs(within_deg @ axes), axis=2).clip(1e-6) / _MEDIAN_OF_ONE
+        sizes_deg.append(np.sort(deviations_deg) * np.sqrt(rate_hz / 2 / width_hz))
+    return sizes_deg
+
+
+def rotation_path_rad(quats: Floats) -> Floats:
+    """(frames, ..., 3): the running sum of a rotation's own steps, which is a path with no wrap and no gimbal lock."""
+    steps_rad = to_rotvecs(multiply(inverse(quats[:-1]), quats[1:]))
+    return np.cumsum(np.concatenate([np.zeros_like(steps_rad[:1]), steps_rad]), axis=0)
 
 
 def degrees_of(motion: Motion, bone: int) -> Floats:
@@ -56,7 +125,8 @@ def doubt_of(signals: Sequence[Floats], rate_hz: float) -> float:
     some = [each[: round(_SAMPLE_S * rate_hz)] for each in signals]
     lower, upper = (np.median([np.median(lengths(residue(e, stride, k))) for e in some]) for k in (3, _ORDER))
     brevity = np.interp(lasts_s, [_BRIEF_S, _LONG_S], [_DOUBT, 1.0])
-    return float(brevity * np.interp(lower / (upper + 1e-12), _FALLING, [1.0, _DOUBT]))
+    coarseness = max(_FULL_RATE_HZ / rate_hz, 1.0) ** 2
+    return float(brevity * coarseness * np.interp(lower / (upper + 1e-12), _FALLING, [1.0, _DOUBT]))
 
 
 def repeats(signals: Iterable[Floats], rate_hz: float) -> bool:
@@ -75,7 +145,7 @@ def stride_of(rate_hz: float) -> int:
 
 
 def fewest_frames(rate_hz: float) -> int:
-    """From which noise can be measured."""
+    """The fewest frames from which noise can be measured."""
     return 2 * _ORDER * stride_of(rate_hz)
 
 

@@ -1,19 +1,20 @@
-"""Whether a take is a loop, how large its figure is, and what of the body rests on the floor beside the feet."""
+"""Whether a take is a loop, how large its figure is, and whether that lies or hangs from a fixed pelvis."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Floats
 from ..motion.motion import Motion
 from ..motion.parts import Parts
 from ..motion.posing import excerpt
-from ..motion.rotations import apply, transposed
-from ..motion.signals import blurred
+from ..motion.rotations import apply, lengths, transposed
+from .feet import HEEL, Foot
 
 _ADULT_LEG_M = 0.85
 _SEAM_M = 0.02
-_RESTING_M_S, _RESTING_BLUR_S = 0.5, 0.05
-# How high an adult's joint lies above the ball of the foot, at most, when that part is on the floor.
-_RESTING_HEIGHTS_M = {"hand": 0.1, "forearm": 0.08, "shin": 0.1, "pelvis": 0.22, "chest": 0.2, "head": 0.18}
+_FIXED_M = 1e-3
+_UPRIGHT = 0.6  # the sine of a leg's slope, in the deepest lunge
 
 
 def body_scale(motion: Motion, parts: Parts) -> float:
@@ -40,14 +41,13 @@ def is_loop(motion: Motion, parts: Parts) -> bool:
     return bool(gap_m < _SEAM_M or short_m < _SEAM_M + 0.25 * min(np.linalg.norm(step_m, axis=1).max(), 0.2))
 
 
-def resting_parts(motion: Motion, parts: Parts, floor_m: Floats, scale: float) -> dict[str, Bools]:
-    """By hand, forearm (its elbow), shin (its knee), pelvis, chest and head: the frames in which it is low and slow."""
-    heights_m = {part: _RESTING_HEIGHTS_M[kind] for part in parts if (kind := part.split(".")[0]) in _RESTING_HEIGHTS_M}
-    world, resting = motion.world_at_frames(parts[part] for part in heights_m), {}
-    for part, height_m in heights_m.items():
-        path_m = world[parts[part]].positions_m
-        resting[part] = path_m[:, 2] - floor_m < scale * height_m
-        if resting[part].any():
-            steps_m = np.gradient(blurred(path_m, _RESTING_BLUR_S, motion.rate_hz), axis=0)
-            resting[part] &= np.linalg.norm(steps_m, axis=1) * motion.rate_hz < _RESTING_M_S
-    return resting
+def is_hung(root_m: Floats) -> bool:
+    """Whether the pelvis is fixed in space, as in the takes of trackers that estimate poses alone."""
+    return bool(np.ptp(root_m, axis=0).max() < _FIXED_M)
+
+
+def is_lying(root_m: Floats, feet: Sequence[Foot]) -> bool:
+    """Whether the pelvis is hardly ever well above a foot."""
+    legs_m = np.array([root_m - foot.points_m[:, HEEL] for foot in feet])
+    steepness = (legs_m[..., 2] / lengths(legs_m).clip(1e-9)).max(axis=0)
+    return bool(np.percentile(steepness, 95) < _UPRIGHT)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..motion.rotations import normalised, transposed
+from ..motion.rotations import lengths, normalised, transposed
 from ..motion.signals import joined, stretches
 from .feet import BALL, HEEL, Foot
 
@@ -23,7 +23,8 @@ class Stance(NamedTuple):
     @property
     def slide_m(self) -> float:
         """The extent of its slide. Unlike the length of the path, that does not grow with noise."""
-        return float(np.linalg.norm(self.path_m - self.path_m[np.argmax(np.sum(self.path_m**2, 1))], axis=1).max())
+        farthest_m = self.path_m[np.argmax(lengths(self.path_m))]
+        return float(lengths(self.path_m - farthest_m).max())
 
 
 def stances_of(name: str, foot: Foot, support: Floats, rate_hz: float) -> list[Stance]:

@@ -5,12 +5,10 @@ import scipy
 
 from ..arrays import Floats
 from ..motion.rotations import lengths
-from ..motion.signals import moving_mean, roughness_bands, smoothed
 
 _STRAY_M_S = 0.3
 _ROUNDS = 5
-_NOISE_S, _PACE_S = 4.0, 2.0  # over which the feet's noise, and the changes of the body's pace, are measured
-_STEADY_M_S2, _STEADINESS = 0.15, 0.15
+_STEP_HZ = 0.8  # under the slowest cadence
 
 
 def ground_velocities_m_s(
@@ -39,24 +37,11 @@ def ground_velocities_m_s(
     return np.asarray(velocities_m_s)
 
 
-def drift_m_s(own_m_s: Floats, weights: Floats, root_m: Floats, smooth_hz: float, rate_hz: float) -> Floats:
-    """(frames, 2): the ground's velocity, where the supporting points' own (frames, points, 2) ones are noisy.
-
-    It is their smoothed mean. The noisier they are, and the steadier the body's pace, the more a change of the root's
-    speed is put down to drift as well: a runner's feet give only a few frames a step, and a runner's pace says more.
-    """
-    count, sums = len(weights), weights.sum(axis=1)
-    means_m_s, trust = np.einsum("fp,fpa->fa", weights, own_m_s) / (sums[:, None] + 1e-9), np.minimum(sums, 1.0)
-    first_m_s = smoothed(means_m_s, trust, smooth_hz, rate_hz)
-    root_m_s = np.gradient(smoothed(root_m[:, :2], np.ones(count), smooth_hz, rate_hz, 3), axis=0) * rate_hz
-    noise = moving_mean(np.sum((means_m_s - first_m_s) ** 2, axis=1), trust, _NOISE_S, rate_hz)[1:]
-    pace = moving_mean(np.sum(np.diff(root_m_s - first_m_s, axis=0) ** 2, axis=1), np.ones(count - 1), _PACE_S, rate_hz)
-    steadiness = _STEADINESS * noise / (pace + (_STEADY_M_S2 / rate_hz) ** 2)
-    bands = roughness_bands(np.full(count - 2, (rate_hz / (2 * np.pi * smooth_hz)) ** 4), 2, count)
-    bands[:2] += roughness_bands(steadiness, 1, count)
-    bands[0] += trust + 1e-9
-    pulls = -np.diff(steadiness[:, None] * np.diff(root_m_s, axis=0), axis=0, prepend=0, append=0)
-    return np.asarray(scipy.linalg.solveh_banded(bands, trust[:, None] * means_m_s + pulls, lower=True))
+def shared_velocity_m_s(points_m: Floats, chances: Floats, rate_hz: float) -> Floats:
+    """(frames, 2): as `ground_velocities_m_s`, but over whole steps, from each point's chance of support."""
+    some = np.flatnonzero(chances.any(axis=0))
+    steps_m_s = ground_velocities_m_s(points_m[:, some], chances[:, some] ** 2, rate_hz, _STEP_HZ)
+    return np.vstack([steps_m_s, steps_m_s[-1]])
 
 
 def travel_m(ground_m_s: Floats, rate_hz: float) -> Floats:

@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from ..analysis.bearing import support_weights
 from ..analysis.feet import foot_of
 from ..analysis.travel import ground_velocities_m_s, travel_m
 from ..arrays import Bools, Floats
@@ -21,6 +20,7 @@ from ..motion.signals import blurred, smoothstep, stretches
 from ..sensors.log import GRAVITY_M_S2
 
 _FLESH_M = {"shin": 0.05, "pelvis": 0.11, "chest": 0.11, "head": 0.09}  # between these joints and a floor they lie on
+_ABOVE_LOWEST_M, _ABOVE_FLOOR_M, _LIFTING_M_S = (0.035, 0.01), (0.08, 0.04), (0.5, 0.2)  # from no support to full
 _AIRBORNE_M, _SETTLING_S = 0.015, 0.08
 _TRUSTS_FEET_BELOW_HZ, _TRUSTS_LEGS_BELOW_HZ, _SMOOTH_HZ = 1.0, 1.5, 3.0
 
@@ -57,6 +57,15 @@ def travelling(
             root_m[0, :2] + travel_m(ground_velocities_m_s(reaches_m, support, rate_hz, *trust), rate_hz)[:, :2]
         )
     return shifted(motion, pelvis, path_m - root_m)
+
+
+def support_weights(heights_m: Floats, rising_m_s: Floats | float = 0.0) -> Floats:
+    """How surely each point bears weight, from its (frames, points) height above the floor and vertical speed.
+
+    Sensors give poses and no root, so a first travel has to come from heights alone.
+    """
+    is_lowest = smoothstep(heights_m - heights_m.min(axis=1, keepdims=True), *_ABOVE_LOWEST_M)
+    return is_lowest * smoothstep(heights_m, *_ABOVE_FLOOR_M) * smoothstep(np.abs(rising_m_s), *_LIFTING_M_S)
 
 
 def _supports_m(motion: Motion, pose: Motion, parts: Parts) -> Floats:

@@ -189,3 +189,17 @@ def moving_mean(values: Floats, weights: Floats, window_s: float, rate_hz: float
     sums = (np.cumsum(np.insert(each, 0, 0, axis=0), axis=0) for each in ((values.T * weights).T, weights))
     totals, counts = (each[firsts + length] - each[firsts] for each in sums)
     return np.asarray((totals.T / np.maximum(counts, 1e-9)).T)
+
+
+def moving_median(values: Floats, counts: Bools, window_s: float, rate_hz: float) -> Floats:
+    """The median of those of the (frames,) values that count, within a window about each frame. With none, it is 0.
+
+    The window stays inside the take. The median is taken a dozen times a window, and interpolated between.
+    """
+    length = min(max(round(window_s * rate_hz), 1), len(values))
+    firsts = np.linspace(0, len(values) - length, 12 * (len(values) - length) // length + 2).astype(int)
+    rows = firsts[:, None] + np.arange(length)
+    ranked = np.sort(np.where(counts, values, np.inf)[rows], axis=1)
+    sizes = counts[rows].sum(axis=1)
+    medians = np.where(sizes > 0, ranked[np.arange(len(firsts)), sizes // 2], 0.0)
+    return np.interp(np.arange(len(values)), firsts + (length - 1) / 2, medians)

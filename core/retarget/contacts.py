@@ -7,6 +7,7 @@ import scipy
 
 from ..analysis.analysis import Analysis
 from ..analysis.feet import BALL, HEEL, Foot, foot_of
+from ..analysis.supports import BALL_HEIGHT_M
 from ..arrays import Floats
 from ..motion.kinematics import Track
 from ..motion.motion import Motion
@@ -15,9 +16,8 @@ from ..motion.posing import rotated, shifted
 from ..motion.reach import middle_joint_m
 from ..motion.rotations import exponential, lengths, normalised, shortest_arc
 from ..motion.signals import blurred, envelope, roughness_bands, smoothed, smoothstep, softly_within
-from ..steps.feet.diagnosis import BALL_HEIGHT_M
-from ..steps.feet.legs import with_feet_at
 from .directions import flat_frame
+from .legs import with_feet_at
 
 FEET = ("foot.L", "foot.R")
 _HOLD_S, _FADE_HZ, _GRIP_S = 6.0, 2.5, 0.012

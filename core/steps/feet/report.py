@@ -27,6 +27,7 @@ class FeetFinding:
     planted_s: float = 0.0
     root_moved_m: float = 0.0
     stances: list[tuple[str, float, float, float, float]] = field(default_factory=list)  # as `_STANCE_KEYS`
+    stop: str = ""  # why the solver stopped, if it ran
 
     @property
     def verdict(self) -> str:
@@ -40,8 +41,8 @@ class FeetFinding:
         )
 
 
-def measured(source: Analysis, rooted: Analysis, result: Analysis, held: Sequence[str]) -> FeetFinding:
-    """The feet of the source beside those of the result. The contacts are those of `rooted`, which lies between."""
+def measured(source: Analysis, rooted: Analysis, result: Analysis, held: Sequence[str], stop: str = "") -> FeetFinding:
+    """The feet of the source beside those of the result. The contacts are those of `rooted`."""
     rate_hz, times_s, footing = source.motion.rate_hz, (source.start_s + source.motion.times_s).tolist(), rooted.footing
     found = [
         ContactEdit(name, times_s[first], times_s[past - 1])
@@ -52,9 +53,9 @@ def measured(source: Analysis, rooted: Analysis, result: Analysis, held: Sequenc
     for name in () if result.footing.is_on_the_spot else held:
         # Both are measured wherever either bears weight, so that neither can hide a slide by lifting the foot.
         support = np.maximum(source.footing.support[name], result.footing.support[name])
-        pairs = zip(
-            *(stances_of(name, each.footing.feet[name], support, rate_hz) for each in (source, result)), strict=True
-        )
+        before = stances_of(name, source.footing.feet[name], support, rate_hz)
+        after = before if result is source else stances_of(name, result.footing.feet[name], support, rate_hz)
+        pairs = zip(before, after, strict=True)
         stances += [(name, times_s[a.frames.start], times_s[a.frames.stop - 1], a.slide_m, b.slide_m) for a, b in pairs]
     before_m, after_m = (sum(slide_m(e.footing.feet[k], footing.planted[k]) for k in held) for e in (source, result))
     return FeetFinding(
@@ -64,6 +65,7 @@ def measured(source: Analysis, rooted: Analysis, result: Analysis, held: Sequenc
         sum(float(footing.planted[name].any(axis=1).sum()) for name in held) / rate_hz,
         float(np.linalg.norm(result.root_m - source.root_m, axis=-1).max()),
         sorted(stances, key=lambda each: each[1]),
+        stop,
     )
 
 
@@ -82,6 +84,7 @@ def feet_data(feet: FeetFinding | None, _timeline: Timeline) -> Report:
             "root_moved_m": round(feet.root_moved_m, 4),
             "contacts": contacts,
             "stances": stances,
+            "solver_stopped": feet.stop,
         }
     }
 

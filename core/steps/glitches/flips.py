@@ -33,6 +33,7 @@ _ANYWHERE, _IN_A_STEADY_TAKE, _IN_A_NOISY_TAKE = (1.7, 0.08), (2.0, 0.3), (1.1, 
 _USUAL_QUANTILE = 0.9
 _UNUSUAL = 4.0
 _BOTH_WAYS = 0.55  # the smaller step over the stray: 0.67 or more for flips in an optical run, and near 0 for a snap
+_A_TRACKER = 0.5  # the slowness of the noise
 _EVENTFUL = 2.5  # times its usual jerk: the rest of the body does something sudden too
 _UNDONE = 0.7  # of the smaller leap: how far the two may differ
 _LISTED_FROM = 0.45
@@ -58,7 +59,11 @@ def brief_flips(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s
                 if taken[frames.start - 1 : frames.stop + 1, channel.bone, int(channel.is_rotation)].any():
                     continue
                 levels = [_ANYWHERE]
-                if _leaps_both_ways(channel.values[::stride], first, past, size):
+                if (
+                    take.tremble.slowness > _A_TRACKER
+                ):  # it loses a limb so often that leaps are usual, and hide each other
+                    levels.append(_IN_A_NOISY_TAKE)
+                elif _leaps_both_ways(channel.values[::stride], first, past, size):
                     around = _strays_around(jerks, first, past)
                     if take.noise.is_sure:
                         levels.append(_above(_IN_A_NOISY_TAKE, np.quantile(around, _USUAL_QUANTILE)))

@@ -8,7 +8,7 @@ from ...motion.motion import Motion
 from ...step import SURE, Chapter, Finding, Inputs, Treatment
 from .flips import brief_flips, long_flips
 from .glitch import FRAMES
-from .pops import pops
+from .pops import POP, pops
 from .report import glitches_section
 from .stalls import gaps, stalls
 from .swaps import swaps
@@ -20,7 +20,8 @@ _ONE_BURST_S = 0.3
 
 def diagnose(take: Analysis, inputs: Inputs) -> list[Finding]:
     """The gaps, swapped sides, frozen frames, flips and pops. Like ones that crowd in a part are one finding."""
-    return _merged(_mended(take, inputs, lambda each: _is_fault(each, inputs))[1])
+    # Nothing is looked for after the pops, so mending those would only cost time.
+    return _merged(_mended(take, inputs, lambda each: _is_fault(each, inputs) and each.kind != POP)[1])
 
 
 def apply(take: Analysis, inputs: Inputs) -> Treatment:

@@ -31,6 +31,8 @@ from ...motion.rotations import (
 from ...motion.signals import slope_limited
 from .glitch import Glitch
 
+POP = "pop"
+
 # The fastest bone of the sound samples, the thigh of a keyed sprint, swings at 1500 degrees a second,
 # and at up to 1750 with 1.5 degrees of noise on each joint.
 _FASTEST_RAD_S = np.radians(1800)
@@ -39,6 +41,7 @@ _SWING_RAD_S = np.radians(1400)
 _TWIST_RAD_S = np.radians(700)
 _MARGIN_S = 0.2  # on either side: half a turn is spread over 0.26 s at that rate of twist
 _SWEEPS = 30  # of the relaxation, each of which takes up to two thirds off a step's excess
+_NEAR_ENOUGH = 1.05  # the last of the excess would take most of the sweeps
 _CERTAINTY = 0.9  # as for a frozen frame in a noisy take
 
 
@@ -66,7 +69,7 @@ def pops(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s: float
             frames = slice(first, past + stride)
             size_deg = own_deg[first:past].max()
             more = {"certainty": _CERTAINTY, "tolerance": fastest_deg}
-            finding = finding_in(take, frames, "pop", take.part_of(bone), size_deg, "°", **more)
+            finding = finding_in(take, frames, POP, take.part_of(bone), size_deg, "°", **more)
             around = slice(max(frames.start - margin, 0), frames.stop + margin)
             below = [each for each in motion.skeleton.subtree(bone) if each in turns_deg]
             yield Glitch(finding, partial(_spread, take=take, bones=below, frames=around))
@@ -110,7 +113,7 @@ def _relaxed(directions: Floats, most_rad: float) -> Floats:
     for _ in range(_SWEEPS):
         steps = shortest_arc(directions[:-1], directions[1:])
         sizes_rad = lengths(steps)[:, None]
-        if sizes_rad.max() <= most_rad:
+        if sizes_rad.max() <= _NEAR_ENOUGH * most_rad:
             break
         excess = normalised(steps + 1e-12) * np.maximum(sizes_rad - most_rad, 0.0)
         pulls = np.pad(np.diff(excess, axis=0), ((1, 1), (0, 0))) / 3

@@ -4,6 +4,7 @@ A keyed hold differs from them. The body eases into it, or rests beside it, and 
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...analysis.noise import degrees_of
 from ...arrays import Bools, Floats
 from ...faults import finding_in
 from ...motion.motion import Motion
+from ...motion.posing import excerpt
 from ...motion.rotations import lengths
 from ...motion.signals import stretches
 from .glitch import FRAMES, Glitch, fill, release
@@ -21,6 +23,8 @@ _STILL_DEG, _MOVING_DEG, _LEAP_DEG = 1e-4, 30.0, 10.0  # a step; a second's step
 _CATCHING_UP, _LEAPING = 1.5, 2.5  # times the steps around it
 _BRIEF_S, _NOTABLE_S = 0.04, 0.07
 _STEPPED = 0.4  # of the frames
+_AROUND_S, _MOST_LEFT = 0.2, 0.5  # a filling that leaves more of the limb's jerk than this is a guess
+_NOT_ALONE = "The rest of the limb is wrong there too, so filling this bone would not mend it: key these frames."
 _TOO_LONG = "It is too long to fill from the motion around it, so the pose is held: key it, or capture it again."
 _ON_TWOS = "If it is not meant to be stepped, set Glitches to On (--on glitches)."
 
@@ -64,7 +68,22 @@ def stalls(take: Analysis, motion: Motion, bones: Sequence[int], longest_s: floa
         is_still = np.r_[False, own_deg < _STILL_DEG]
         for frames, leap in _dead_stops(own_deg, is_still, _MOVING_DEG / 5 / rate_hz):
             if leap > _LEAPING and own_deg[frames.stop - 1] > _LEAP_DEG and not is_repeated[frames].all():
-                yield _stall(take, "frozen", [bone], frames, longest_s, 0.8, is_still)
+                glitch = _stall(take, "frozen", [bone], frames, longest_s, 0.8, is_still)
+                if _jerk_left(motion, bone, frames, is_still) > _MOST_LEFT:
+                    glitch = glitch._replace(finding=replace(glitch.finding, certainty=0.5, advice=_NOT_ALONE))
+                yield glitch
+
+
+def _jerk_left(motion: Motion, bone: int, frames: slice, unknown: Bools) -> float:
+    """The share of the jerk of the joints below a frozen bone that would remain, were it filled."""
+    margin = round(_AROUND_S * motion.rate_hz) + 3
+    around = slice(max(frames.start - margin, 0), frames.stop + margin)
+    frozen = excerpt(motion, around)
+    filled = replace(frozen, quats=frozen.quats.copy("K"), offsets_m=frozen.offsets_m.copy("K"))
+    fill(filled, [bone], slice(frames.start - around.start, frames.stop - around.start), unknown[around])
+    below = motion.skeleton.subtree(bone)[1:]
+    paths_m = [[each.world_at_frames(below)[joint].positions_m for joint in below] for each in (filled, frozen)]
+    return float(np.divide(*(np.linalg.norm(np.diff(each, 3, axis=1)) + 1e-12 for each in paths_m))) if below else 0.0
 
 
 def _dead_stops(steps_deg: Floats, is_still: Bools, least_deg: float) -> Iterator[tuple[slice, float]]:

@@ -7,7 +7,7 @@ smoother gives way where that is large, which keeps landings sharp and swings at
 import numpy as np
 import scipy
 
-from ...analysis.noise import deviations, noise_over_time
+from ...analysis.noise import deviations, noise_over_time, stride_of
 from ...arrays import Floats
 from ...motion.signals import blurred, roughness_bands
 
@@ -20,14 +20,19 @@ _UNSEEN = 0.1  # of the jerk that the noise could hide: no stretch is taken to h
 _STIFFEST = 1e10  # beyond it, rounding errors win
 
 
-def smoothed_away(values: Floats, rate_hz: float, strength: float) -> Floats:
-    """What to add to a (frames, 3) path to take its noise out."""
-    noise, changes = noise_over_time(values, rate_hz), np.zeros_like(values)
+def smoothed_away(values: Floats, rate_hz: float, strength: float, filtered: Floats | float = 0.0) -> Floats:
+    """What to add to a (frames, 3) path to take its noise out.
+
+    `filtered` is the size at each frame of noise that the top of the spectrum does not show.
+    """
+    noise, changes = np.maximum(noise_over_time(values, rate_hz), filtered), np.zeros_like(values)
     if not (usual := np.sqrt(np.mean(noise**2))):
         return changes
     weights = np.maximum(noise / usual, 0.05) ** -2
     is_noisy = noise > usual / 2
-    sigmas = (deviations(values, rate_hz, is_noisy) * usual / np.median(noise[is_noisy])).clip(usual / 30)
+    hidden = np.median(np.broadcast_to(filtered, noise.shape)[is_noisy]) * np.sqrt(stride_of(rate_hz) / 3)
+    sigmas = np.maximum(deviations(values, rate_hz, is_noisy), hidden)
+    sigmas = (sigmas * usual / np.median(noise[is_noisy])).clip(usual / 30)
     for column, stiffness in enumerate(_CALM * strength**_ORDER * _likeliest_stiffness(values, sigmas, rate_hz)):
         jerks = np.diff(values[:, column], _ORDER)
         steady = jerks + np.diff(_changes(jerks, weights, np.full(len(jerks), stiffness)), _ORDER)

@@ -1,15 +1,15 @@
-"""Where a foot should be, given its contacts."""
+"""Contacts by thresholds, and a foot lock for one foot by itself."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...analysis.feet import BALL, HEEL, Foot
-from ...analysis.slip import Stance
-from ...arrays import Bools, Floats
-from ...motion.kinematics import Track
-from ...motion.rotations import exponential, from_matrices, nearest_rotation, to_rotvecs, transposed
-from ...motion.signals import bridged, smoothstep, softly_within, stretches
+from ..analysis.contacts import lasting
+from ..analysis.feet import BALL, HEEL, Foot, velocities_m_s
+from ..arrays import Bools, Floats
+from ..motion.kinematics import Track
+from ..motion.rotations import exponential, from_matrices, lengths, nearest_rotation, to_rotvecs, transposed
+from ..motion.signals import bridged, smoothstep, softly_within, stretches
 
 _FADE_HZ = 2.0
 _FARTHEST_M = 0.15  # a foot that glides further is let go: it is the root that drifts
@@ -39,17 +39,11 @@ def planted(foot: Foot, contacts: Bools, rate_hz: float) -> Track:
     return Track(rotations, foot.points_m[:, HEEL] + bridged(shifts_m, down, _FADE_HZ, rate_hz))
 
 
-def steadied(foot: Foot, stances: Sequence[Stance], farthest_m: float, rate_hz: float) -> Track:
-    """The ankle's track with just these stances' slides taken out, by a level shift of at most `farthest_m`."""
-    shifts_m, is_down = np.zeros((len(foot.points_m), 3)), np.zeros(len(foot.points_m), dtype=bool)
-    for each in stances:
-        own_m = (each.path_m.min(axis=0) + each.path_m.max(axis=0)) / 2 - each.path_m
-        shifts_m[each.frames, :2] = own_m * min(1.0, farthest_m / np.linalg.norm(own_m, axis=1).max(initial=1e-9))
-        is_down[each.frames] = True
-    smooth_m = bridged(shifts_m, is_down, _FADE_HZ, rate_hz)
-    lengths_m = np.linalg.norm(smooth_m, axis=1, keepdims=True) + 1e-12  # the bridge may overshoot
-    smooth_m *= softly_within(lengths_m, -np.inf, 1.15 * farthest_m, 0.15 * farthest_m) / lengths_m
-    return Track(foot.rotations, foot.points_m[:, HEEL] + smooth_m)
+def find_contacts(foot: Foot, others: Sequence[Foot], rate_hz: float, speed_m_s: float) -> Bools:
+    """(frames, 2): where heel and ball are slow, and near the floor or the lowest of the feet."""
+    lowest_m = np.min([each.heights_m.min(axis=1) for each in (foot, *others)], axis=0)
+    is_low = foot.heights_m < np.maximum(lowest_m, 0.0)[:, None] + _SAME_LEVEL_M[0]
+    return lasting(is_low & (lengths(velocities_m_s(foot, rate_hz)) < speed_m_s), rate_hz)
 
 
 def _floors_m(foot: Foot, contacts: Bools) -> Floats:

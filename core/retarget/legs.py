@@ -8,15 +8,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...anatomy.frames import Anatomy
-from ...anatomy.joints import Joint
-from ...arrays import Floats
-from ...motion.kinematics import Track
-from ...motion.motion import Motion
-from ...motion.posing import rotated, shifted
-from ...motion.reach import bend_rad, span_m
-from ...motion.rotations import about, apply, exponential, normalised, shortest_arc
-from ...motion.signals import blurred, envelope, smoothstep
+from ..anatomy.frames import Anatomy
+from ..anatomy.joints import Joint
+from ..arrays import Floats
+from ..motion.kinematics import Track
+from ..motion.motion import Motion
+from ..motion.posing import rotated, shifted
+from ..motion.reach import bend_rad, span_m
+from ..motion.rotations import about, apply, exponential, normalised, shortest_arc
+from ..motion.signals import blurred, envelope, smoothstep
 
 _SAFE_BEND_RAD = np.radians(15)
 _STIFF_RAD = np.radians([40, 15])  # between these bends, a leg comes to carry the pelvis like a strut
