@@ -16,7 +16,7 @@ from ..motion.rotations import normalised
 from ..motion.signals import smoothstep
 from .contacts import ContactRules, Footing, find_footing
 from .ground import Ground, ground_of
-from .noise import Noise, noise_of
+from .noise import Noise, is_smoothed_tracker, noise_of
 from .posture import body_scale, is_loop
 from .slip import Stance, stances_of
 from .tremble import Tremble, tremble_of
@@ -143,7 +143,9 @@ class Analysis:
     @cached_property
     def noise(self) -> Noise:
         """How much the body trembles: its parts, or where none is known, all its bones."""
-        return noise_of(self.motion, self.parts.values() or range(len(self.motion.skeleton.names)))
+        bones = self.parts.values() or range(len(self.motion.skeleton.names))
+        is_coarse = not self.was_noisy and is_smoothed_tracker(self.motion, self.parts, self.scale)
+        return noise_of(self.motion, bones, is_coarse=is_coarse)
 
     @cached_property
     def tremble(self) -> Tremble:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..motion.motion import Motion
+from ..motion.parts import Parts
 from ..motion.rotations import continuous, inverse, lengths, multiply, to_rotvecs
 from ..motion.signals import blurred, lowpass, smoothstep
 
@@ -34,6 +35,8 @@ _FLATNESS = (0.6, 0.72)  # the upper band over the lower
 _ROUNDNESS = (0.28, 0.42)  # the quietest axis over the busiest
 _SLOWNESS = (0.8, 0.55)  # flatness again: white noise has 1, and MediaPipe's and a Kinect's have 0.4 to 0.55
 _DOMINANT_DEG = (0.85, 1.1)  # the bones' mean noise: with less, the flatness is the motion's and not the noise's
+_COARSE_HZ, _OF_COARSE = 10.0, 0.6
+_SHAKEN_MM = 10.0  # near 5 Hz, along the floor. Runners' pelvises reach 9, and MediaPipe's 13 to 32 after such a filter
 
 
 class Noise(NamedTuple):
@@ -46,22 +49,53 @@ class Noise(NamedTuple):
     slowness: float = 0.0  # from 0 for white noise to 1 for a tracker's error, which grows towards slow changes
     doubt: float = np.inf  # see `doubt_of`
     bones_deg: Mapping[int, Floats] = {}  # by bone: its `noise_over_time`
+    is_coarse: bool = False  # it was measured near 5 Hz, as a filter has left nothing above that
 
 
-def noise_of(motion: Motion, bones: Iterable[int]) -> Noise:
-    """Measures the noise on the rotations of those of these bones that move."""
+def noise_of(motion: Motion, bones: Iterable[int], *, is_coarse: bool = False) -> Noise:
+    """Measures the noise on the rotations of those of these bones that move.
+
+    `is_coarse` is for a take that `is_smoothed_tracker`.
+    """
     bones = [bone for bone in bones if (motion.quats[:, bone] != motion.quats[0, bone]).any()]
     if len(bones) < 3 or len(motion.quats) < fewest_frames(motion.rate_hz):
         return Noise(np.zeros(len(motion.quats)))
     moving = [degrees_of(motion, bone) for bone in bones]
     finest_deg = np.array([noise_over_time(each, motion.rate_hz) for each in moving])
+    bones_deg = dict(zip(bones, finest_deg, strict=True))
+    if is_coarse:
+        usual_deg = np.median([noise_over_time(each, motion.rate_hz, is_coarse=True) for each in moving], axis=0)
+        return Noise(usual_deg, False, True, usual_deg, 1.0, 1.0, bones_deg, is_coarse=True)
     filtered_deg, flatness = _middle_noise(motion, bones)
     usual_deg = np.maximum(np.median(finest_deg, axis=0), filtered_deg)
     doubt = doubt_of(moving, motion.rate_hz)
     is_sure = float(np.median(usual_deg)) > BODY_DEG[1] * doubt
     slowness = float(smoothstep(flatness, *_SLOWNESS) * smoothstep(finest_deg.mean(), *_DOMINANT_DEG))
-    bones_deg = dict(zip(bones, finest_deg, strict=True))
     return Noise(usual_deg, repeats(moving, motion.rate_hz), is_sure, filtered_deg, slowness, doubt, bones_deg)
+
+
+def is_smoothed_tracker(motion: Motion, parts: Parts, scale: float) -> bool:
+    """Whether a tracker's jitter was filtered away above some 6 Hz, and what lies below still shakes the whole figure.
+
+    A performer may shake the pelvis that much, but not while neither foot is still.
+    """
+    if (
+        not {"pelvis", "foot.L", "foot.R"} <= parts.keys()
+        or motion.duration_s < _LONG_S
+        or motion.rate_hz < _FULL_RATE_HZ
+    ):
+        return False
+
+    def shaking_mm(part: str, stride: int) -> Floats:
+        path_m = motion.world_at_frames([parts[part]])[parts[part]].positions_m[:, :2]
+        return 1000 / scale * lengths(residue(path_m, stride))
+
+    coarse = _coarse_stride(motion.rate_hz)
+    if np.median(shaking_mm("pelvis", coarse)) < _SHAKEN_MM:
+        return False
+    is_smoothed = np.median(shaking_mm("pelvis", stride_of(motion.rate_hz))) < ROOT_MM[0]
+    stiller_mm = np.minimum(shaking_mm("foot.L", coarse), shaking_mm("foot.R", coarse))
+    return bool(is_smoothed and np.median(stiller_mm) > _SHAKEN_MM)
 
 
 def _middle_noise(motion: Motion, bones: Sequence[int]) -> tuple[Floats, float]:
@@ -156,10 +190,21 @@ def residue(values: Floats, stride: int, order: int = _ORDER) -> Floats:
     return np.asarray(values / np.sqrt(comb(2 * order, order)))
 
 
-def noise_over_time(values: Floats, rate_hz: float) -> Floats:
+def fine_detail(values: Floats, rate_hz: float, order: int = _ORDER, *, is_coarse: bool = False) -> Floats:
+    """The `residue` at every frame. A coarse one is from near 5 Hz, scaled to what a tracker has at the top."""
+    stride = _coarse_stride(rate_hz) if is_coarse else stride_of(rate_hz)
+    fine = residue(values, stride, order) * (_OF_COARSE if is_coarse else 1.0)
+    return np.pad(fine, [(order * stride // 2,) * 2, (0, 0)], "symmetric")
+
+
+def _coarse_stride(rate_hz: float) -> int:
+    return round(rate_hz / _COARSE_HZ)
+
+
+def noise_over_time(values: Floats, rate_hz: float, *, is_coarse: bool = False) -> Floats:
     """(frames,): the root mean square length of a vector's noise. Medians pass over landings and snaps."""
-    own, length = residue(values, stride_of(rate_hz)), round(_BLOCK_S * rate_hz)
-    length = min(max(length, 2), len(own))
+    own = fine_detail(values, rate_hz, is_coarse=True)[1:] if is_coarse else residue(values, stride_of(rate_hz))
+    length = min(max(round(_BLOCK_S * rate_hz), 2), len(own))
     firsts = np.linspace(0, len(own) - length, 2 * (len(own) // length) + 1).astype(int)
     rows = firsts[:, None] + np.arange(length)
     is_stepped = (values[1:] == values[:-1]).all(axis=1)[rows].mean(axis=1) > _STEPPED  # noise repeats no frame

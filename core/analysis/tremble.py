@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..motion.rotations import lengths
 from ..motion.signals import blurred, moving_mean, smoothstep
 from ..motion.sliding import sliding_max
-from .noise import BODY_DEG, ROOT_MM, Noise, doubt_of, fewest_frames, noise_over_time, residue, stride_of
+from .noise import BODY_DEG, ROOT_MM, Noise, doubt_of, fewest_frames, fine_detail, noise_over_time
 
 # Each pair is for white noise and for a tracker's. The second was measured on MediaPipe's takes of CMU's motions.
 _POSE_M_PER_DEG = (0.004, 0.018)  # the error of a bone's end that smoothing leaves, by the bones' usual noise
@@ -70,15 +70,14 @@ def tremble_of(noise: Noise, root_m: Floats, scale: float, rate_hz: float) -> Tr
 
 def _root_noise(noise: Noise, root_m: Floats, scale: float, rate_hz: float) -> tuple[Floats, Floats]:
     """The covariance of the root's jitter, and the line of sight that it shows."""
-    noise_m = _without_lulls(noise_over_time(root_m, rate_hz), rate_hz)
+    noise_m = _without_lulls(noise_over_time(root_m, rate_hz, is_coarse=noise.is_coarse), rate_hz)
     # Under a tracker's poses, a root that trembles at all is a tracker's too.
     sound_m = ROOT_MM[0] / 1000 * scale / (1 + noise.slowness * noise.is_sure)
     if noise_m.max() <= sound_m:
         return np.zeros((len(root_m), 3, 3)), np.zeros((len(root_m), 3))
     doubt = 1.0 if noise.is_sure else min(doubt_of([root_m], rate_hz), _MOST_DOUBT)
     share = _share(noise_m / doubt, sound_m)
-    fine_m = residue(root_m, stride_of(rate_hz))
-    fine_m = np.pad(fine_m, [((len(root_m) - len(fine_m)) // 2,) * 2, (0, 0)], "symmetric")
+    fine_m = fine_detail(root_m, rate_hz, is_coarse=noise.is_coarse)
     spread = _spread(fine_m, noise_m, rate_hz)
     variances, directions = np.linalg.eigh(spread)
     plainness = share * smoothstep(np.sqrt(variances[:, 2] / variances[:, 1]), *_ELONGATION)

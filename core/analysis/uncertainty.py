@@ -25,7 +25,7 @@ _STEADY_M_S = 0.03
 _PLAIN = (1.2, 1.6)  # times those: from the worst sound take to a plain fault
 # By MediaPipe's takes of CMU's motions: how long each kind of slip lasts before it turns back.
 _POSE_S, _ROOT_S = 0.09, 0.25
-_TOGETHER = 1.3  # the slip that the supports share because of a wrong pose, over that between them
+_TOGETHER = (2.0, 3.5)  # the slip that the supports share, over that between them: from a wrong pose's to a drift's
 _ROOT_HEIGHT_S = 0.6
 _LEAST_HEIGHT_M = 0.01
 
@@ -79,7 +79,8 @@ def uncertainty_of(tremble: Tremble, footing: Footing, root_m: Floats, scale: fl
     shared_m_s = smoothed(np.einsum("fp,fpa->fa", weights, raw_m_s), trust, _QUICK_HZ, rate_hz)
     apart_m_s = usual(np.sqrt(np.einsum("fp,fp->f", weights, lengths(own_m_s - shared_m_s[:, None]) ** 2)))
     slip_m_s = np.column_stack([usual(lengths(shared_m_s[:, :2])), usual(np.abs(shared_m_s[:, 2]))])
-    steady_m_s = usual(lengths(smoothed(shared_m_s[:, :2], trust, _STEADY_HZ, rate_hz)))
+    slow_m_s = smoothed(shared_m_s, trust, _STEADY_HZ, rate_hz)
+    steady_m_s = usual(lengths(slow_m_s[:, :2]))
 
     pace_m_s = lengths(np.gradient(blurred(root_m[:, :2], _PACE_S, rate_hz), axis=0) * rate_hz - footing.ground_m_s)
     pace_m_s = moving_mean(pace_m_s, np.ones(count), _WINDOW_S, rate_hz)
@@ -89,9 +90,9 @@ def uncertainty_of(tremble: Tremble, footing: Footing, root_m: Floats, scale: fl
 
     # A root that trembles along a line of sight was placed anew in every frame, so it cannot drift.
     is_unseen = is_wrong * (1 - lengths(tremble.sight) ** 2)
-    spread_m2_s2 = moving_mean(shared_m_s[:, :, None] * shared_m_s[:, None, :], trust, _WINDOW_S, rate_hz)
-    level_m_s = _excess(slip_m_s[:, 0], _TOGETHER * of_pose_m_s)
-    unexplained = is_unseen * level_m_s / (slip_m_s[:, 0] + 1e-9)
+    quick_m_s = shared_m_s - slow_m_s
+    spread_m2_s2 = moving_mean(quick_m_s[:, :, None] * quick_m_s[:, None, :], trust, _WINDOW_S, rate_hz)
+    unexplained = is_unseen * smoothstep(slip_m_s[:, 0] / (of_pose_m_s + 1e-9), *_TOGETHER)
     return Uncertainty(
         pose_m=np.maximum(tremble.pose_m, is_unseen * _POSE_S * of_pose_m_s),
         root_m2=tremble.root_m2 + spread_m2_s2 * (is_unseen * _ROOT_S)[:, None, None] ** 2,

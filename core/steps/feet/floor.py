@@ -63,10 +63,12 @@ def on_zero(take: Analysis) -> tuple[Analysis, Floats]:
     return _raised(take, np.full(len(take.root_m), -ground.floor_m * of_root)), ground.heights_m - ground.floor_m
 
 
-def stood_up(take: Analysis) -> Analysis:
-    """A take whose pelvis is fixed in space, with its lowest point kept at the level where that begins."""
-    lowest_m = blurred(take.footing.supports.heights_m.min(axis=1), _HANDOVER_S, take.motion.rate_hz)
-    return _raised(take, lowest_m[0] - lowest_m)
+def stood_up(take: Analysis, *, is_on_zero: bool) -> tuple[Analysis, Floats]:
+    """A take whose pelvis is fixed in space, with its lowest point on a level floor. And that floor's heights."""
+    heights_m = take.footing.supports.heights_m
+    lowest_m = blurred(heights_m.min(axis=1), _HANDOVER_S, take.motion.rate_hz)
+    floor_m = 0.0 if is_on_zero else lowest_m[0]
+    return _raised(take, floor_m - lowest_m), np.full_like(heights_m, floor_m)
 
 
 def _raised(take: Analysis, rises_m: Floats) -> Analysis:

@@ -53,10 +53,11 @@ def _solved(take: Analysis, inputs: Inputs, *, is_tilted: bool, is_rebuilt: bool
     if is_tilted and inputs.settings.root_path == "auto":
         take = levelled(take)
     if is_rebuilt and is_hung(take.root_m):
-        take = stood_up(take)
-    ground_m = take.ground.heights_m
-    if _belongs_on_zero(take, inputs):
+        take, ground_m = stood_up(take, is_on_zero=_belongs_on_zero(take, inputs))
+    elif _belongs_on_zero(take, inputs):
         take, ground_m = on_zero(take)
+    else:
+        ground_m = take.ground.heights_m
     unknowns = unknowns_of(take, inputs.scope.joints)
     problem = problem_of(take, inputs, unknowns, ground_m, is_rebuilt=is_rebuilt)
     solution = yield from solve(problem, "Feet")
@@ -68,7 +69,8 @@ def _belongs_on_zero(take: Analysis, inputs: Inputs) -> bool:
     settings = inputs.settings
     if settings.floor != "auto":
         return bool(settings.floor == "zero")
-    if settings.root_path != "auto" or is_upstairs(take) or any(each.kind == OFF_ZERO for each in inputs.rejected):
+    is_stepped = is_upstairs(take) and not is_hung(take.root_m)
+    if settings.root_path != "auto" or is_stepped or any(each.kind == OFF_ZERO for each in inputs.rejected):
         return False
     faults = [each for each in of_the_path(inputs.faults) if each.certainty >= SURE and each.kind != FLIGHT]
     return bool(shares_of(take, faults).mean() > _MOSTLY)

@@ -25,6 +25,7 @@ from .unknowns import SHIFT, TRUNK, Unknowns
 _EASE_S = 0.4  # around a fault, in which its remedy fades
 _MOST_STEPS = 8
 _UNKNOWN_M_S = (2.0, 0.3)  # the error of a root that is rebuilt: as fast as people go about, and rise
+_HUNG_M = 0.02  # the least error of poses with no root, which only a tracker makes
 _GIVE_M = (0.01, 0.005)  # of pose and root, to a locked foot
 _SLIDE = (0.6, 0.95)  # its certainty, from where it is left to where it is held in full
 _ROUGH_M = (0.001, 0.008)  # the take's error. Real feet slip a little, so with less they are left to
@@ -43,7 +44,8 @@ def problem_of(take: Analysis, inputs: Inputs, unknowns: Unknowns, ground_m: Flo
     freed = ~np.hstack([_edited(take, name, unedited=True) for name in take.footing.feet])
     is_free = _is_free(take, inputs, unknowns, by_hand, is_rebuilt=is_rebuilt)
     roughness = smoothstep(np.hypot(errors.pose_m, errors.root_m) / take.scale, *_ROUGH_M)
-    blindness = smoothstep(take.uncertainty.pose_m / take.scale, *_BLIND_M)
+    of_capture_m = np.maximum(take.uncertainty.pose_m, _HUNG_M * take.scale * _is_hung(inputs.faults))
+    blindness = smoothstep(of_capture_m / take.scale, *_BLIND_M)
 
     chances = _chances(take, errors, unknowns.owners, inputs.settings.contact_speed_m_s) * roughness[:, None]
     if take.footing.is_on_the_spot and not is_rebuilt:
@@ -85,10 +87,15 @@ def _errors(take: Analysis, faults: Sequence[Finding], *, is_rebuilt: bool) -> U
     errors = errors.widened(*(envelope(each, _EASE_S / 3, take.motion.rate_hz) for each in (pose_m, root_m)))
     if not is_rebuilt:
         return errors
-    has_no_height = any(each.kind == ROOTLESS for each in faults)
+    has_no_height = _is_hung(faults)
     least_m_s = take.scale * np.array([_UNKNOWN_M_S[0], _UNKNOWN_M_S[1] if has_no_height else 0.0])
     drift_m_s = np.maximum(errors.drift_m_s, least_m_s)
-    return replace(errors, drift_m_s=drift_m_s, steady_m_s=drift_m_s[:, 0])
+    pose_m = np.maximum(errors.pose_m, _HUNG_M * take.scale * has_no_height)
+    return replace(errors, pose_m=pose_m, drift_m_s=drift_m_s, steady_m_s=drift_m_s[:, 0])
+
+
+def _is_hung(faults: Sequence[Finding]) -> bool:
+    return any(each.kind == ROOTLESS for each in faults)
 
 
 def _giving_way(errors: Uncertainty, scale: float) -> Uncertainty:

@@ -139,5 +139,6 @@ def _calmed(take: Analysis, smoothed: Motion, bones: Sequence[int], shares: Floa
     body = take.motion.skeleton.with_ancestors(take.parts.values())
     bones = [bone for bone in bones if bone in body]
     world = take.motion.world_at_frames(bones)
-    calm = {bone: without_slow_noise(world[bone].rotations, smoothed.rate_hz, strength) for bone in bones}
-    return blended(smoothed, rotated(smoothed, {bone: to_matrices(calm[bone]) for bone in bones}), bones, shares)
+    calmed = partial(without_slow_noise, rate_hz=smoothed.rate_hz, strength=strength, is_coarse=take.noise.is_coarse)
+    calm = rotated(smoothed, {bone: to_matrices(calmed(world[bone].rotations)) for bone in bones})
+    return blended(smoothed, calm, bones, shares)

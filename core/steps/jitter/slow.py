@@ -7,7 +7,7 @@ The constants gave the least error in pose and acceleration on MediaPipe's takes
 import numpy as np
 import scipy
 
-from ...analysis.noise import residue, stride_of
+from ...analysis.noise import fine_detail
 from ...arrays import Floats
 from ...motion.rotations import continuous, from_matrices, normalised
 from ...motion.signals import blurred, roughness_bands
@@ -25,12 +25,12 @@ _OUTLIER, _OUTLIER_S = (
 _ROUNDS = 2
 
 
-def without_slow_noise(rotations: Floats, rate_hz: float, strength: float) -> Floats:
+def without_slow_noise(rotations: Floats, rate_hz: float, strength: float, *, is_coarse: bool = False) -> Floats:
     """(frames, 4): a bone's world rotations as smoothed quaternions. A swift motion is smoothed less."""
     quats = continuous(from_matrices(rotations))
-    fine = np.mean(residue(quats, stride_of(rate_hz), 4) ** 2, axis=1)
+    fine = np.mean(fine_detail(quats, rate_hz, 4, is_coarse=is_coarse) ** 2, axis=1)
     noise = np.median(fine) + 1e-12
-    bursts = blurred(np.pad(np.sqrt(fine / noise), 2 * stride_of(rate_hz), "edge"), _BURST_S, rate_hz) ** 2
+    bursts = blurred(np.sqrt(fine / noise), _BURST_S, rate_hz) ** 2
     weights = trust = ((1 + bursts) / 2) ** -_BURST_POWER
     usual = _compliance(_USUAL_HZ, rate_hz)
     compliances = np.full(len(quats) - _ORDER, _compliance(_FIRST_HZ, rate_hz))
