@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from scipy.spatial.transform import Rotation
 
 from truetake.compatibility import make_admissible
 from truetake.core.anatomy.frames import find_anatomy
+from truetake.core.body.figure import figure_skeleton
 from truetake.core.demo.performance import performance
 from truetake.core.demo.recording import captured, random_calibration, recorded
 from truetake.core.motion.motion import Motion
@@ -19,7 +21,7 @@ from truetake.core.motion.parts import find_parts
 from truetake.core.motion.posing import rotated, shifted
 from truetake.core.motion.reach import frame_of, middle_joint_m
 from truetake.core.motion.rotations import angles_between, from_rotvecs, multiply
-from truetake.core.motion.signals import smoothstep
+from truetake.core.motion.signals import lowpass, smoothstep
 from truetake.core.pipeline import Job, StepPlan, correct
 from truetake.core.progress import finish
 from truetake.core.sensors.sensor import Calibration, Sensor
@@ -29,6 +31,7 @@ from truetake.core.steps import STEPS, Settings
 SAMPLES = Path(os.environ.get("TRUETAKE_SAMPLES", Path(__file__).parents[2] / "shared" / "samples"))
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="set TRUETAKE_SAMPLES to the real recordings")
 truth = cache(performance)
+BALLS = [figure_skeleton().names.index(side + "ToeBase") for side in ("Left", "Right")]
 
 
 class Worn(NamedTuple):
@@ -78,6 +81,40 @@ def turned(motion, part, frames, degrees):
     quats = motion.quats.copy()
     quats[frames, parts()[part]] = multiply(quats[frames, parts()[part]], from_rotvecs(np.radians(degrees)))
     return replace(motion, quats=quats)
+
+
+def shaken(motion, seed=0, degrees=1.2, joints=slice(None), frames=slice(None), below_hz=None):
+    """With noise on the joints alone, white or low-passed."""
+    turns_rad = np.zeros((*motion.quats.shape[:2], 3))
+    noise_rad = np.random.default_rng(seed).normal(0, np.radians(degrees), turns_rad.shape)
+    if below_hz:
+        noise_rad = lowpass(noise_rad, below_hz, motion.rate_hz, 2)
+        noise_rad *= np.radians(degrees) / noise_rad.std()
+    turns_rad[frames, joints] = noise_rad[frames, joints]
+    return replace(motion, quats=multiply(motion.quats, from_rotvecs(turns_rad)))
+
+
+def tracked(motion, seed=0, sight=(0.6, 0.8, 0.0)):
+    """Synthetic errors like a camera's: slow, in the pose too, and in the root mostly along the line of sight."""
+    random, count = np.random.default_rng(seed), len(motion.quats)
+
+    def slow(*shape):
+        kept = np.exp(-1 / (0.3 * motion.rate_hz))
+        return lfilter([np.sqrt(1 - kept**2)], [1, -kept], random.normal(size=(count + 99, *shape)), axis=0)[99:]
+
+    quats = multiply(motion.quats, from_rotvecs(np.radians(3) * slow(motion.quats.shape[1], 3)))
+    return shifted(replace(motion, quats=quats), 0, 0.08 * np.outer(slow(), sight) + 0.008 * slow(3))
+
+
+def pose_error_m(motion, real):
+    errors_m = positions_m(motion) - positions_m(real)
+    return np.sqrt(np.mean(np.sum((errors_m - errors_m[:, :1]) ** 2, axis=-1)))
+
+
+def skating_m_s(motion, real):
+    """Of the balls, wherever the true ones stand still."""
+    own, true = (np.linalg.norm(np.diff(positions_m(e)[:, BALLS], axis=0), axis=-1) * e.rate_hz for e in (motion, real))
+    return own[true < 0.05].mean()
 
 
 def changed(correction):

@@ -18,7 +18,7 @@ _WINDOW_S = 6.0  # a slip must last for most of this to be the capture's habit, 
 _SURE = 0.6  # the chance from which a contact is a witness
 _QUICK_HZ, _STEADY_HZ, _BLUR_S, _PACE_S = 1.5, 0.15, 0.05, 0.3
 # What an adult's supports reach in optical takes, as a speed and a share of the body's pace. They roll as they bear it.
-SLIP_M_S = 0.1
+_SLIP_M_S = 0.1
 _RISE_M_S, _RISE_OF_PACE = 0.03, 0.025
 _APART_M_S, _APART_OF_PACE = 0.1, 0.18
 _STEADY_M_S = 0.03
@@ -26,6 +26,7 @@ _PLAIN = (1.2, 1.6)  # times those: from the worst sound take to a plain fault
 # By MediaPipe's takes of CMU's motions: how long each kind of slip lasts before it turns back.
 _POSE_S, _ROOT_S = 0.09, 0.25
 _TOGETHER = (2.0, 3.5)  # the slip that the supports share, over that between them: from a wrong pose's to a drift's
+ERROR_HZ = 8.0  # an error moves by so many times its size in a second
 _ROOT_HEIGHT_S = 0.6
 _LEAST_HEIGHT_M = 0.01
 
@@ -39,7 +40,7 @@ class Uncertainty:
     drift_m_s: Floats  # (frames, 2): of an error of the root's velocity, along the floor and upwards
     steady_m_s: Floats  # the part of that along the floor which keeps its direction, and so adds up
     slip_m_s: Floats  # (frames, 2): the usual speed that the supports share, along the floor and upwards
-    sound_slip_m_s: Floats  # (frames, 2): what a sound take reaches at that pace
+    sound_slip_m_s: Floats  # (frames, 2): what a take with a sound root reaches, at that pace and that tremble
 
     @property
     def root_m(self) -> Floats:
@@ -65,7 +66,7 @@ def uncertainty_of(tremble: Tremble, footing: Footing, root_m: Floats, scale: fl
     is_witness = footing.chances.max(axis=1, initial=0.0) > _SURE
     if not is_witness.any():
         nothing = np.zeros((count, 2))
-        return Uncertainty(tremble.pose_m, tremble.root_m2, nothing, nothing[:, 0], nothing, nothing + SLIP_M_S)
+        return Uncertainty(tremble.pose_m, tremble.root_m2, nothing, nothing[:, 0], nothing, nothing + _SLIP_M_S)
 
     def usual(speeds_m_s: Floats) -> Floats:
         return moving_median(speeds_m_s, is_witness, _WINDOW_S, rate_hz)
@@ -84,7 +85,8 @@ def uncertainty_of(tremble: Tremble, footing: Footing, root_m: Floats, scale: fl
 
     pace_m_s = lengths(np.gradient(blurred(root_m[:, :2], _PACE_S, rate_hz), axis=0) * rate_hz - footing.ground_m_s)
     pace_m_s = moving_mean(pace_m_s, np.ones(count), _WINDOW_S, rate_hz)
-    sound_m_s = np.column_stack([np.full(count, SLIP_M_S * scale), _RISE_M_S * scale + _RISE_OF_PACE * pace_m_s])
+    sound_m_s = np.column_stack([np.full(count, _SLIP_M_S * scale), _RISE_M_S * scale + _RISE_OF_PACE * pace_m_s])
+    sound_m_s = np.hypot(sound_m_s, ERROR_HZ * tremble.pose_m[:, None])  # a trembling pelvis swings both feet
     is_wrong = smoothstep(lengths(slip_m_s / sound_m_s), *_PLAIN)
     of_pose_m_s = is_wrong * _excess(apart_m_s, _APART_M_S * scale + _APART_OF_PACE * pace_m_s)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.analysis import Analysis
 from ...analysis.contacts import with_edits
-from ...analysis.uncertainty import Uncertainty
+from ...analysis.uncertainty import ERROR_HZ, Uncertainty
 from ...arrays import Bools, Floats
 from ...faults import eased_around, frames_of, shares_of
 from ...motion.rotations import lengths
@@ -31,7 +31,7 @@ _SLIDE = (0.6, 0.95)  # its certainty, from where it is left to where it is held
 _ROUGH_M = (0.001, 0.008)  # the take's error. Real feet slip a little, so with less they are left to
 _BLIND_M = (0.005, 0.02)  # the pose's error. With more, a take does not show its own lean, lift and roll
 _BLUR_S = 0.03
-_ERROR_HZ, _ERROR_M_S = 8.0, 0.15  # an error moves by so many times its size, and at this speed doubles Contact Speed
+_ERROR_M_S = 0.15  # errors that move this fast double Contact Speed
 
 
 def problem_of(take: Analysis, inputs: Inputs, unknowns: Unknowns, ground_m: Floats, *, is_rebuilt: bool) -> Problem:
@@ -140,7 +140,7 @@ def _chances(take: Analysis, errors: Uncertainty, owners: Collection[str], speed
     """The contacts to hold. One that moves faster than the take's errors explain is a slide that is meant."""
     supports, rate_hz = take.footing.supports, take.motion.rate_hz
     speeds_m_s = lengths(np.gradient(blurred(supports.points_m, _BLUR_S, rate_hz), axis=0)) * rate_hz
-    error_m_s = _ERROR_HZ * np.hypot(2 * errors.pose_m, errors.root_m) + 2 * errors.drift_m_s[:, 0]
+    error_m_s = ERROR_HZ * np.hypot(2 * errors.pose_m, errors.root_m) + 2 * errors.drift_m_s[:, 0]
     fastest_m_s = speed_m_s * (1 + error_m_s / _ERROR_M_S)
     is_held = ~supports.is_foot | np.isin(supports.parts, list(owners))
     return np.asarray(take.footing.chances * is_held * smoothstep(speeds_m_s / fastest_m_s[:, None], 2.0, 1.0))

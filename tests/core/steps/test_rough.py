@@ -5,34 +5,29 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.signal import butter, sosfiltfilt
-from synthetic import by_default, changed, kinds, parts, positions_m, take, track, truth, walk
+from synthetic import (
+    BALLS,
+    by_default,
+    changed,
+    kinds,
+    parts,
+    pose_error_m,
+    positions_m,
+    shaken,
+    skating_m_s,
+    take,
+    track,
+    truth,
+    walk,
+)
 
 from truetake.core.anatomy.mass import centre_of_mass_m
 from truetake.core.demo.choreography import JUMP_S, SECOND_LANDING_S
 from truetake.core.demo.recording import captured, roughened
 from truetake.core.motion.posing import excerpt, rotated, shifted
-from truetake.core.motion.rotations import about, continuous, from_rotvecs, multiply, normalised
+from truetake.core.motion.rotations import about, continuous, normalised
 
-BALLS = [truth().skeleton.names.index(side + "ToeBase") for side in ("Left", "Right")]
 UP = np.array([0, 0, 1.0])
-
-
-def shaken(motion, seed=0, degrees=1.2, joints=slice(None), frames=slice(None)):
-    turns_rad = np.zeros((*motion.quats.shape[:2], 3))
-    noise_rad = np.random.default_rng(seed).normal(0, np.radians(degrees), turns_rad.shape)
-    turns_rad[frames, joints] = noise_rad[frames, joints]
-    return replace(motion, quats=multiply(motion.quats, from_rotvecs(turns_rad)))
-
-
-def pose_error_m(motion, real):
-    errors_m = positions_m(motion) - positions_m(real)
-    return np.sqrt(np.mean(np.sum((errors_m - errors_m[:, :1]) ** 2, axis=-1)))
-
-
-def skating_m_s(motion, real):
-    """Of the balls, wherever the true ones stand still."""
-    own, true = (np.linalg.norm(np.diff(positions_m(e)[:, BALLS], axis=0), axis=-1) * e.rate_hz for e in (motion, real))
-    return own[true < 0.05].mean()
 
 
 @pytest.mark.parametrize(("seed", "fps"), [(0, 30), (1, 30), (2, 24), (3, 60)])
@@ -97,12 +92,12 @@ def test_a_tilted_floor_is_levelled():
     assert np.ptp(positions_m(result.motion)[:, BALLS, 2].min(axis=1)) < 0.025
 
 
-def test_a_floor_off_zero_is_moved_only_in_a_rough_take():
+def test_a_floor_off_zero_is_moved_only_where_the_root_is_at_fault():
     raised = shifted(walk(), 0, np.tile(0.4 * UP, (len(walk().quats), 1)))
     assert not changed(by_default(raised))
-    assert np.median(positions_m(by_default(shaken(raised)).motion)[:, BALLS, 2].min(axis=1)) == pytest.approx(
-        0.02, abs=0.02
-    )
+    for source, level_m in ((shaken(raised), 0.42), (roughened(raised, parts(), np.random.default_rng(0)), 0.02)):
+        soles_m = positions_m(by_default(source).motion)[:, BALLS, 2].min(axis=1)
+        assert np.median(soles_m) == pytest.approx(level_m, abs=0.02)
 
 
 def test_a_noisy_walk_on_the_spot_stays_there():
