@@ -250,7 +250,8 @@ def _take_turn(step: Step, state: _State, earlier: list[Step], *, is_loop: bool)
     treatment = yield from stage(treat(step, take, inputs, is_loop=is_loop), 0.2, 0.8)
     if treatment.motion is take.motion:
         return state, treatment
-    motion = eased_back(take, treatment.motion, rejected, keeps_travel=treatment.keeps_travel)
+    unspared = [] if treatment.spares_rejected else rejected
+    motion = eased_back(take, treatment.motion, unspared, keeps_travel=treatment.keeps_travel)
     notes = list(treatment.notes)
     if not step.may_move_supports:
         motion, kept = with_supports_kept(take, motion)

@@ -103,9 +103,8 @@ class Treatment:
     obstacle: str = ""  # why it could not work, with the remedy. The job fails only if no step could
     details: Any = None  # for its chapter of the report
     keeps_travel: bool = False  # past its range, the take goes on from where the step left the root
-    was_noisy: bool = (
-        False  # it found the whole body to jitter, which the later steps take as a sign of a rough capture
-    )
+    was_noisy: bool = False  # it found the whole body to jitter, which the later steps take for a rough capture
+    spares_rejected: bool = False  # it has left what was rejected as it is, so nothing need be eased back there
 
 
 class Concern(NamedTuple):

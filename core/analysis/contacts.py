@@ -57,9 +57,7 @@ class Footing:
     ground_m_s: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # how all that bears weight slides
     soles_m: Mapping[str, Floats] = field(default_factory=dict)  # the height of the sole under heel and ball
     supports: Supports = NO_SUPPORTS  # every point that can bear weight, the feet's first
-    chances: Floats = field(
-        default_factory=lambda: np.zeros((0, 0))
-    )  # (frames, points): as `support`, for all of those
+    chances: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # (frames, points): their `support`
 
     @property
     def bearing(self) -> Floats:
@@ -81,7 +79,7 @@ def find_footing(
     rules: ContactRules,
     start_s: float = 0.0,
     *,
-    was_noisy: bool = False,  # of no effect: `tremble` says how noisy
+    was_noisy: bool = False,  # for older callers, and of no effect
     tremble: Tremble | None = None,
     chances: Floats | None = None,
 ) -> Footing:

@@ -16,6 +16,7 @@ from ..motion.sliding import sliding_max
 HEEL, BALL = 0, 1
 BLUR_S = 0.015
 LONGEST_FLIGHT_S = 1.0
+STEP_S = 0.35  # a blur of this spread averages over a step
 _HEEL_SHARE = 0.2  # of the shin: no toe lies nearer to the ankle
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..motion.signals import stretches
 from .contacts import Footing
+from .supports import FLESH_ERROR_M
 from .uncertainty import Uncertainty
 
 _APART_SIGMAS = 4.5  # by which two levels must differ. A tracker's errors have heavy tails
@@ -21,8 +22,7 @@ _SHARED_ERROR = 0.15  # of a height's variance: what one pose makes alike in man
 _LANDING_CONTACTS = 6  # a level with fewer is part of a climb
 _SLOPE_CONTACTS, _SLOPE_EXTENT_M = 5, 1.0  # the least from which a gradient is known
 _OF_SLOPE = 0.6  # the most of the heights' deviation that a slope may leave
-_FLOOR_SHARE = 0.1  # of the contacts may lie under the floor, so that no stray one decides it
-_FLESH_M = 0.03  # how far the thickness of a hand, a knee or a back may be misjudged
+_STRAY = 2.0  # times the usual error: a contact with more does not decide where the floor is
 
 
 class Shape(Enum):
@@ -43,7 +43,7 @@ class _Contact(NamedTuple):
 class Ground:
     shape: Shape
     heights_m: Floats  # (frames, points): under each support. Between two of its contacts, the lower one's
-    floor_m: float  # the lowest level that is stood on for more than a moment
+    floor_m: float  # the lowest level
     gradient: Floats  # (2,): the rise of a slope, for each metre along x and y
 
 
@@ -69,8 +69,9 @@ def ground_of(footing: Footing, errors: Uncertainty, scale: float) -> Ground:
         shape, levels_m = Shape.SLOPING, on_slope_m
     else:
         gradient = np.zeros(2)
-    heights_m = _under_supports_m(footing, contacts, footfalls, levels_m, _FLESH_M * scale)
-    return Ground(shape, heights_m, _quantile(levels_m, weights, _FLOOR_SHARE), gradient)
+    heights_m = _under_supports_m(footing, contacts, footfalls, levels_m, FLESH_ERROR_M * scale)
+    is_lowest = levels_m - levels_m[errors_m <= _STRAY * error_m].min() < _APART_SIGMAS * error_m
+    return Ground(shape, heights_m, _median(levels_m[is_lowest], weights[is_lowest]), gradient)
 
 
 def _contacts(footing: Footing, height_error_m: Floats) -> list[_Contact]:
@@ -97,13 +98,13 @@ def _stepped(heights_m: Floats, errors_m: Floats, weights: Floats) -> tuple[Shap
     levels_m = heights_m.copy()
     for own in np.split(np.arange(len(heights_m)), starts[1:]):
         if len(starts) == 1 or len(own) >= _LANDING_CONTACTS or np.ptp(heights_m[own]) < 2 * errors_m[own].mean():
-            levels_m[own] = _quantile(heights_m[own], weights[own], 0.5)
+            levels_m[own] = _median(heights_m[own], weights[own])
     return Shape.LEVEL if len(starts) == 1 else Shape.STEPPED, levels_m
 
 
-def _quantile(values: Floats, weights: Floats, share: float) -> float:
+def _median(values: Floats, weights: Floats) -> float:
     order = np.argsort(values)
-    return float(np.interp(share * weights.sum(), np.cumsum(weights[order]) - weights[order] / 2, values[order]))
+    return float(np.interp(weights.sum() / 2, np.cumsum(weights[order]) - weights[order] / 2, values[order]))
 
 
 def _level_starts(heights_m: Floats, errors_m: Floats) -> Ints:

@@ -37,6 +37,7 @@ _SLOWNESS = (0.8, 0.55)  # flatness again: white noise has 1, and MediaPipe's an
 _DOMINANT_DEG = (0.85, 1.1)  # the bones' mean noise: with less, the flatness is the motion's and not the noise's
 _COARSE_HZ, _OF_COARSE = 10.0, 0.6
 _SHAKEN_MM = 10.0  # near 5 Hz, along the floor. Runners' pelvises reach 9, and MediaPipe's 13 to 32 after such a filter
+_UNFILTERED = 0.2  # of that, at the top of the spectrum. As they come, MediaPipe's have 0.3 to 0.6
 
 
 class Noise(NamedTuple):
@@ -91,9 +92,10 @@ def is_smoothed_tracker(motion: Motion, parts: Parts, scale: float) -> bool:
         return 1000 / scale * lengths(residue(path_m, stride))
 
     coarse = _coarse_stride(motion.rate_hz)
-    if np.median(shaking_mm("pelvis", coarse)) < _SHAKEN_MM:
+    shaken_mm = np.median(shaking_mm("pelvis", coarse))
+    if shaken_mm < _SHAKEN_MM:
         return False
-    is_smoothed = np.median(shaking_mm("pelvis", stride_of(motion.rate_hz))) < ROOT_MM[0]
+    is_smoothed = np.median(shaking_mm("pelvis", stride_of(motion.rate_hz))) < _UNFILTERED * shaken_mm
     stiller_mm = np.minimum(shaking_mm("foot.L", coarse), shaking_mm("foot.R", coarse))
     return bool(is_smoothed and np.median(stiller_mm) > _SHAKEN_MM)
 
@@ -159,8 +161,12 @@ def doubt_of(signals: Sequence[Floats], rate_hz: float) -> float:
     some = [each[: round(_SAMPLE_S * rate_hz)] for each in signals]
     lower, upper = (np.median([np.median(lengths(residue(e, stride, k))) for e in some]) for k in (3, _ORDER))
     brevity = np.interp(lasts_s, [_BRIEF_S, _LONG_S], [_DOUBT, 1.0])
-    coarseness = max(_FULL_RATE_HZ / rate_hz, 1.0) ** 2
-    return float(brevity * coarseness * np.interp(lower / (upper + 1e-12), _FALLING, [1.0, _DOUBT]))
+    return float(brevity * coarseness(rate_hz) * np.interp(lower / (upper + 1e-12), _FALLING, [1.0, _DOUBT]))
+
+
+def coarseness(rate_hz: float) -> float:
+    """How many times further than at a film's rate a body leaves its path from one frame to the next."""
+    return max(_FULL_RATE_HZ / rate_hz, 1.0) ** 2
 
 
 def repeats(signals: Iterable[Floats], rate_hz: float) -> bool:

@@ -16,6 +16,7 @@ from .feet import BALL, HEEL, Foot
 BALL_HEIGHT_M = 0.02  # of an adult's toe joint above the sole
 # How far an adult's joint lies above a surface that the part rests on: about half the part's thickness.
 _FLESH_M = {"hand": 0.04, "forearm": 0.045, "shin": 0.055, "pelvis": 0.12, "chest": 0.11, "head": 0.1}
+FLESH_ERROR_M = 0.03  # how far those may be misjudged
 _ANKLE_M = (0.02, 0.1)  # above the ball, in any adult who stands flat
 _REST_POSE_M = 0.01  # how far a rest pose may misjudge that
 

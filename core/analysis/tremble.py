@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..motion.rotations import lengths
 from ..motion.signals import blurred, moving_mean, smoothstep
 from ..motion.sliding import sliding_max
-from .noise import BODY_DEG, ROOT_MM, Noise, doubt_of, fewest_frames, fine_detail, noise_over_time
+from .noise import BODY_DEG, ROOT_MM, Noise, coarseness, doubt_of, fewest_frames, fine_detail, noise_over_time
 
 # Each pair is for white noise and for a tracker's. The second was measured on MediaPipe's takes of CMU's motions.
 _POSE_M_PER_DEG = (0.004, 0.018)  # the error of a bone's end that smoothing leaves, by the bones' usual noise
@@ -20,6 +20,7 @@ _ELONGATION = (1.5, 2.5)  # the root's largest noise over its next: from no line
 _MOST_DOUBT = 4.0  # no root is keyed or jolted that much, however briefly or regularly
 _LEAST_SHARE = 1 / 64  # of the root's variance: no direction is taken to have less
 _DIRECTION_S = 0.7  # over which the line of sight is steady
+_A_TRACKER = (0.3, 0.7)  # the slowness
 _LULL_S = 4.0
 _OF_NEIGHBOURS = 0.2  # the weight of the seconds around, which tell the direction within a lull
 _BURST_S = 0.2  # a tracker that misplaces the body does so for about this long
@@ -39,6 +40,11 @@ class Tremble:
     def none(cls, frames: int) -> "Tremble":
         """That of a take which does not tremble."""
         return cls(np.zeros(frames), np.zeros((frames, 3, 3)), np.zeros((frames, 3)))
+
+    @property
+    def of_a_tracker(self) -> float:
+        """From 0 to 1: how surely the noise is a tracker's."""
+        return float(smoothstep(self.slowness, *_A_TRACKER))
 
     @property
     def root_m(self) -> Floats:
@@ -75,7 +81,7 @@ def _root_noise(noise: Noise, root_m: Floats, scale: float, rate_hz: float) -> t
     sound_m = ROOT_MM[0] / 1000 * scale / (1 + noise.slowness * noise.is_sure)
     if noise_m.max() <= sound_m:
         return np.zeros((len(root_m), 3, 3)), np.zeros((len(root_m), 3))
-    doubt = 1.0 if noise.is_sure else min(doubt_of([root_m], rate_hz), _MOST_DOUBT)
+    doubt = 1.0 if noise.is_sure else min(doubt_of([root_m], rate_hz), _MOST_DOUBT * coarseness(rate_hz))
     share = _share(noise_m / doubt, sound_m)
     fine_m = fine_detail(root_m, rate_hz, is_coarse=noise.is_coarse)
     spread = _spread(fine_m, noise_m, rate_hz)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...analysis.analysis import Analysis
-from ...analysis.feet import BALL, HEEL
+from ...analysis.feet import BALL, HEEL, STEP_S
 from ...anatomy.mass import mass_shares
 from ...arrays import Floats
 from ...motion.signals import blurred
@@ -23,7 +23,7 @@ from .flight import aloft
 _BORNE_M_S2 = (0.7, 12.0)
 _FLYING_M_S2 = (0.4, 1.0)
 _OUTLIER_SIGMAS = 3.0
-_BALANCE_M, _STEP_S = 0.08, 0.35  # the zero-moment point lies so near the feet, in the mean of a step
+_BALANCE_M = 0.08  # the zero-moment point lies so near the feet, in the mean of a step
 _PRESSURE = 0.45  # where a foot's mean pressure lies, from ankle to ball
 _PENDULUM_S2 = 0.09  # the centre's height over gravity
 _MOST_LOAD, _LOAD_S = 3.0, 0.03  # in body weights: a runner's peak
@@ -37,15 +37,15 @@ class Balance:
     upright_m: Floats  # (frames, 3): where that would lie in a body that does not topple
     weights: Floats  # (frames,): of that
     pushes_m_s2: Floats  # (frames, 3): how the stance leg brakes and drives the body within a step
-    flies: Floats  # (frames,)
-    roughness: Floats  # (frames,): a sound take's accelerations are its own, and are left
+    borne: Floats  # (frames,): how far the body is held to those
+    flies: Floats  # (frames,): how far it is held to a parabola
 
     def terms_in(self, frames: slice) -> list[Term]:
         """The terms for a window of the take."""
-        flies = at_rows(self.flies[frames], 2)[:, None, None, None]
-        borne, flying = (LEVEL / level**2 + VERTICAL / upward**2 for level, upward in (_BORNE_M_S2, _FLYING_M_S2))
-        shares = at_rows(self.roughness[frames], 2)[:, None, None, None]
-        borne, flying = shares * (1 - flies) * borne, shares * flies * flying
+        borne, flying = (
+            at_rows(shares[frames], 2)[:, None, None, None] * (LEVEL / level_m_s2**2 + VERTICAL / upward_m_s2**2)
+            for shares, (level_m_s2, upward_m_s2) in ((self.borne, _BORNE_M_S2), (self.flies, _FLYING_M_S2))
+        )
         return [
             terms.accelerating(self.centre, self.pushes_m_s2[frames][1:-1, None], borne, _OUTLIER_SIGMAS),
             terms.accelerating(self.centre, -GRAVITY_M_S2 * UP, flying, _OUTLIER_SIGMAS),
@@ -53,8 +53,11 @@ class Balance:
         ]
 
 
-def balance_of(take: Analysis, roughness: Floats, blindness: Floats) -> Balance:
-    """Works the pendulum out for the whole take. Its lean is corrected only by the (frames,) share of `blindness`."""
+def balance_of(take: Analysis, on_foot: Floats, in_flight: Floats, in_lean: Floats) -> Balance:
+    """Works the pendulum out for the whole take.
+
+    The three (frames,) shares say how far physics is to overrule the take: a sound one's accelerations are its own.
+    """
     rate_hz = take.motion.rate_hz
     shares = mass_shares(take.parts)
     centre = Points.on(list(shares)).mixed(np.array([[*shares.values()]]))
@@ -64,16 +67,17 @@ def balance_of(take: Analysis, roughness: Floats, blindness: Floats) -> Balance:
     centre_m = centre.in_take(take.motion)[:, 0]
     pressure_m, on_feet = _centre_of_pressure_m(take)
     lean_m = (centre_m - pressure_m) * on_feet[:, None]
-    usually_on_feet = blurred(on_feet, _STEP_S, rate_hz)
-    slow_lean_m = blurred(lean_m, _STEP_S, rate_hz) / (usually_on_feet[:, None] + 1e-9)
+    usually_on_feet = blurred(on_feet, STEP_S, rate_hz)
+    slow_lean_m = blurred(lean_m, STEP_S, rate_hz) / (usually_on_feet[:, None] + 1e-9)
     acceleration_m_s2 = np.pad(derivative(centre_m, 2, rate_hz), [(1, 1), (0, 0)])
-    slow_m_s2 = blurred(acceleration_m_s2, _STEP_S, rate_hz)
+    slow_m_s2 = blurred(acceleration_m_s2, STEP_S, rate_hz)
     loads = np.clip(1 + blurred(acceleration_m_s2[:, 2:], _LOAD_S, rate_hz) / GRAVITY_M_S2, 0.0, _MOST_LOAD)
     pushes_m_s2 = loads * (lean_m - slow_lean_m * on_feet[:, None]) / _PENDULUM_S2 + _OF_SLOW * slow_m_s2
 
     upright_m = over_feet.in_take(take.motion)[:, 0] - slow_lean_m + _PENDULUM_S2 * slow_m_s2
-    weights = usually_on_feet * blindness / (_BALANCE_M * take.scale) ** 2
-    return Balance(centre, over_feet, upright_m, weights, pushes_m_s2 @ LEVEL, aloft(take), roughness)
+    weights = usually_on_feet * in_lean / (_BALANCE_M * take.scale) ** 2
+    flies = aloft(take)
+    return Balance(centre, over_feet, upright_m, weights, pushes_m_s2 @ LEVEL, on_foot * (1 - flies), in_flight * flies)
 
 
 def _centre_of_pressure_m(take: Analysis) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.analysis import Analysis
+from ...analysis.feet import STEP_S
 from ...analysis.ground import Shape
 from ...analysis.posture import is_hung
 from ...arrays import Bools, Floats, Ints
@@ -14,7 +15,7 @@ from ...motion.rotations import lengths
 from ...motion.signals import blurred, smoothed
 from ...step import SURE, CannotJudge, Finding
 from .flight import flight_findings
-from .floor import OFF_ZERO_M, is_upstairs, slope_rad, tilt_evidence
+from .floor import OFF_ZERO_M, is_floor_unknown, slope_rad, tilt_evidence
 
 SKATING, FLOATING, TILT, OFF_ZERO, SLIDE = "skating", "floating", "tilted floor", "floor off zero", "foot slide"
 ROOTLESS = "missing root motion"
@@ -27,7 +28,7 @@ _ROOT_ERROR_M, _POSE_ERROR_M = 0.004, 0.002  # from which the solve would change
 _FLOATING_HZ = 0.8  # under the slowest cadence
 _TREMBLING = 0.95  # a certainty
 _PLAIN = 1.4  # times the slip of sound takes
-_STEP_S, _STRIDES_S, _STROLL_M_S = 0.4, 1.5, 0.4
+_STRIDES_S, _STROLL_M_S = 1.5, 0.4  # the shortest and the slowest walk that shows its stride
 _GROUNDED = 0.4  # of the time
 _WORTH_A_LOOK = 0.25  # a certainty
 _TELLING = 2.0  # log odds
@@ -57,7 +58,7 @@ def footing_findings(take: Analysis, feet: Collection[str]) -> list[Finding]:
     is_adrift = any(each.certainty >= SURE for each in of_root)
     findings = [*of_root, *_of_floor(take, is_adrift=is_adrift)]
     is_explained = shares_of(take, [each for each in of_root if each.certainty >= SURE], 0) == 1
-    slides = _slides(take, is_rough=is_adrift)
+    slides = _slides(take, is_adrift=is_adrift)
     for foot in feet:
         of_leg = _of_leg(take, foot, take.uncertainty.pose_m * ~is_explained)
         is_judged = _is_on_feet(take) & ~is_explained & (shares_of(take, of_leg, 0) < 1)
@@ -77,11 +78,8 @@ def _is_on_feet(take: Analysis) -> Bools:
 def _rootless(take: Analysis) -> list[Finding]:
     """A pelvis that is fixed in space while the supports go about, in a take that is no cycle made to play so."""
     errors = take.uncertainty
-    if (
-        not is_hung(take.root_m)
-        or (take.is_loop and not take.was_noisy)
-        or not (errors.root_m.any() or errors.pose_m.any())
-    ):
+    is_a_cycle = take.is_loop and (take.footing.is_on_the_spot or not take.was_noisy)
+    if not is_hung(take.root_m) or is_a_cycle or not (errors.root_m.any() or errors.pose_m.any()):
         return []
     missing_m = take.footing.missing_travel_m(take.motion.rate_hz)
     missing_m[:, 2] = take.footing.supports.heights_m.min(axis=1)
@@ -129,9 +127,9 @@ def _root_certainty(take: Analysis, frames: slice) -> float:
     if np.median(take.tremble.root_m[frames]) > _ROOT_ERROR_M * take.scale:
         return _TREMBLING
     lasts_s = (frames.stop - frames.start) / rate_hz
-    is_plain = (float(np.median(lengths(errors.slip_m_s[frames] / errors.sound_slip_m_s[frames]))), _PLAIN)
-    steadiness = float(np.median(errors.steady_m_s[frames] / (errors.slip_m_s[frames, 0] + 1e-9)))
-    steps_m = np.gradient(blurred(take.root_m[:, :2], _STEP_S, rate_hz), axis=0)[frames]
+    is_plain = (float(np.median(errors.plainness[frames])), _PLAIN)
+    steadiness = float(np.median(errors.steady_m_s[frames] / (errors.level_m_s[frames] + 1e-9)))
+    steps_m = np.gradient(blurred(take.root_m[:, :2], STEP_S, rate_hz), axis=0)[frames]
     travel_m_s = float(lengths(steps_m).mean()) * rate_hz
     walking_s = lasts_s if _is_on_feet(take)[frames].all() else 0.0
     walks = [(travel_m_s, _STROLL_M_S * take.scale), (walking_s, _STRIDES_S)]
@@ -158,7 +156,7 @@ def _of_floor(take: Analysis, *, is_adrift: bool) -> list[Finding]:
     # A take may be meant to stand on a platform, unless its root has shown that its heights mean little.
     off_cm, tolerance_cm = 100 * abs(take.ground.floor_m), 100 * OFF_ZERO_M * take.scale
     if off_cm > tolerance_cm:
-        more = {"certainty": 0.8 if is_adrift and not is_upstairs(take) else 0.2, "tolerance": tolerance_cm}
+        more = {"certainty": 0.8 if is_adrift and is_floor_unknown(take) else 0.2, "tolerance": tolerance_cm}
         findings.append(finding_in(take, slice(None), OFF_ZERO, "root", off_cm, "cm", **more))
     return findings
 
@@ -175,7 +173,7 @@ def _of_leg(take: Analysis, foot: str, pose_m: Floats) -> list[Finding]:
     return findings
 
 
-def _slides(take: Analysis, *, is_rough: bool) -> list[Finding]:
+def _slides(take: Analysis, *, is_adrift: bool) -> list[Finding]:
     """A slide is a fault where most steps around it slide too. One alone, or a long one, is likely meant."""
     spans_s = (
         np.array([(each.frames.start, each.frames.stop) for each in take.stances]).reshape(-1, 2) / take.motion.rate_hz
@@ -188,7 +186,7 @@ def _slides(take: Analysis, *, is_rough: bool) -> list[Finding]:
     for index in np.flatnonzero(slides_m > tolerances_m):
         stance = take.stances[index]
         around = is_suspect[np.abs(middles_s - middles_s[index]) <= _NEIGHBOURS_S]
-        habit = [(1.5, 1.0)] if is_rough else [(around.sum(), _HABIT), (around.mean(), _MOSTLY)]
+        habit = [(1.5, 1.0)] if is_adrift else [(around.sum(), _HABIT), (around.mean(), _MOSTLY)]
         certainty = certainty_of(*habit, (take.motion.duration_s, SHORTEST_S), (DELIBERATE_M, slides_m[index]))
         more = {"certainty": certainty, "tolerance": 100 * tolerances_m[index] * take.scale}
         findings.append(

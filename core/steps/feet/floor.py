@@ -4,10 +4,11 @@ import numpy as np
 
 from ...analysis.analysis import Analysis
 from ...analysis.ground import Shape
+from ...analysis.posture import is_hung
 from ...anatomy.mass import centre_of_mass_m
 from ...arrays import Floats
 from ...motion.posing import rotated, shifted
-from ...motion.rotations import exponential, normalised, shortest_arc
+from ...motion.rotations import exponential, lengths, normalised, shortest_arc
 from ...motion.signals import blurred, smoothstep
 from ...solve.terms import UP
 
@@ -15,6 +16,7 @@ OFF_ZERO_M = 0.08  # optical stages' floors lie within this of zero
 _LEAN_RAD = np.radians(1.5)  # how far the mean lean of sound takes strays, as nobody's mass is quite as in the tables
 _CENTRE_M = 0.95  # the height of an adult's centre of mass
 _LEGS_ERROR = (4.0, 8.0)  # in errors of the pose: a floor this far off is from the legs' fault alone, to the root's
+_FLOATING_S, _FLOOR_SIGMAS = 2.0, 4.0  # how long a root floats one way, and how far its errors reach
 _HANDOVER_S = 0.02  # rounds the corner where another point becomes the lowest
 
 
@@ -47,9 +49,15 @@ def levelled(take: Analysis) -> Analysis:
     return take.after(shifted(turned, root, (path_m - pivot_m) @ (rotation - np.eye(3)).T))
 
 
-def is_upstairs(take: Analysis) -> bool:
-    """Whether it plays on steps that begin well above zero, so that its lowest level need not be the floor."""
-    return take.ground.shape is Shape.STEPPED and take.ground.floor_m > OFF_ZERO_M * take.scale
+def is_floor_unknown(take: Analysis) -> bool:
+    """Whether the height of the take's floor says nothing. Else it may be meant to stand on a platform or a stair.
+
+    That is so where the take's errors could have put it there, and for any level ground that a camera has placed.
+    """
+    errors = take.uncertainty
+    has_no_origin = np.median(lengths(take.tremble.sight)) > 0.5 and take.ground.shape is Shape.LEVEL
+    error_m = float(np.median(errors.height_m + _FLOATING_S * errors.drift_m_s[:, 1]))
+    return bool(is_hung(take.root_m) or has_no_origin or abs(take.ground.floor_m) < _FLOOR_SIGMAS * error_m)
 
 
 def on_zero(take: Analysis) -> tuple[Analysis, Floats]:

@@ -9,6 +9,8 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ...analysis.analysis import Analysis
+from ...analysis.feet import STEP_S
+from ...analysis.supports import FLESH_ERROR_M
 from ...arrays import Floats
 from ...motion.rotations import lengths
 from ...motion.signals import blurred
@@ -26,11 +28,9 @@ _ROLLING = 0.2  # of the pace: how fast an ankle moves as its foot rolls over
 _LOCKED_M_S, _LOCKED_M = 0.0005, 0.002
 _CONTACT_SIGMAS = 8.0  # a contact that the solve cannot hold better than this was none
 _SINKING_M = 0.015
-_FLESH_M = 0.03  # how far the thickness of anything but a foot may be misjudged
 _ROLL_M = 0.025  # by which one end of `across` is higher than the other, in a foot that stands
 _CLEARANCE_M = 0.06  # of a swinging foot, in an ordinary walk
 _LIMB_M_S2, _LIMB_SIGMAS = 60.0, 2.0  # a kick or a heel strike reaches more, and is let through
-_STEP_S = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Holding:
         chances = self.chances[frames, some]
         locks = self.locks[frames, some]
         touching_m = self.ground_m[frames, some] + supports.flesh_m[some]
-        flesh_m = np.where(supports.is_foot[some], 0.0, scale * _FLESH_M)
+        flesh_m = np.where(supports.is_foot[some], 0.0, scale * FLESH_ERROR_M)
         touch_m = scale * (_TOUCH_M[0] + _TOUCH_M[1] * _odds_against(chances)) + flesh_m
         lowest_m = touching_m - flesh_m + self._clearances_m[frames, some]
         return [
@@ -97,7 +97,7 @@ class Holding:
     def _pace_m_s(self) -> Floats:
         rate_hz = self.take.motion.rate_hz
         root_m_s = np.gradient(self.take.root_m[:, :2], axis=0) * rate_hz
-        return lengths(blurred(root_m_s - self.take.footing.ground_m_s, _STEP_S, rate_hz))
+        return lengths(blurred(root_m_s - self.take.footing.ground_m_s, STEP_S, rate_hz))
 
 
 def _odds_against(chances: Floats) -> Floats:

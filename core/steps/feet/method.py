@@ -1,5 +1,7 @@
 """Mends root and limbs together, by one solve in which each gives way as far as it cannot be trusted."""
 
+from math import inf
+
 from ...analysis.analysis import Analysis
 from ...analysis.posture import is_hung
 from ...faults import shares_of
@@ -8,7 +10,7 @@ from ...solve.solver import Stop, solve
 from ...step import SURE, Chapter, Finding, Inputs, Treatment
 from .diagnosis import OFF_ZERO, ROOTLESS, TILT, footing_findings
 from .flight import FLIGHT
-from .floor import is_upstairs, levelled, on_zero, stood_up
+from .floor import is_floor_unknown, levelled, on_zero, stood_up
 from .problem import of_the_path, problem_of
 from .report import FeetFinding, feet_data, feet_section, found_contacts, measured
 from .unknowns import unknowns_of
@@ -41,11 +43,12 @@ def apply(take: Analysis, inputs: Inputs) -> Work[Treatment]:
     result, stop, keeps_travel = take, Stop.CONVERGED, False
     if held and (is_asked or is_rebuilt or settings.floor == "zero" or (inputs.in_full and not is_left)):
         result, stop, keeps_travel = yield from _solved(take, inputs, is_tilted=TILT in sure, is_rebuilt=is_rebuilt)
+    # A rough take's feet are too fast to count as planted until they have been mended.
     rooted = result if is_rebuilt or take.was_noisy or of_the_path(inputs.faults) else take
     feet = measured(take, rooted, result.afresh(), held, stop.value if result is not take else "")
     notes = (_ON_THE_SPOT,) if is_left and inputs.in_full else ()
     verdict = feet.verdict if result is not take else ""
-    return Treatment(result.motion, verdict, notes, details=feet, keeps_travel=keeps_travel)
+    return Treatment(result.motion, verdict, notes, details=feet, keeps_travel=keeps_travel, spares_rejected=True)
 
 
 def _solved(take: Analysis, inputs: Inputs, *, is_tilted: bool, is_rebuilt: bool) -> Work[tuple[Analysis, Stop, bool]]:
@@ -69,8 +72,9 @@ def _belongs_on_zero(take: Analysis, inputs: Inputs) -> bool:
     settings = inputs.settings
     if settings.floor != "auto":
         return bool(settings.floor == "zero")
-    is_stepped = is_upstairs(take) and not is_hung(take.root_m)
-    if settings.root_path != "auto" or is_stepped or any(each.kind == OFF_ZERO for each in inputs.rejected):
+    is_whole = inputs.scope.start_s == -inf and inputs.scope.end_s == inf  # else the rest would stay where it is
+    is_kept = settings.root_path != "auto" or any(each.kind == OFF_ZERO for each in inputs.rejected)
+    if is_kept or not is_whole or not is_floor_unknown(take):
         return False
     faults = [each for each in of_the_path(inputs.faults) if each.certainty >= SURE and each.kind != FLIGHT]
     return bool(shares_of(take, faults).mean() > _MOSTLY)

@@ -40,10 +40,11 @@ def problem_of(take: Analysis, inputs: Inputs, unknowns: Unknowns, ground_m: Flo
     If it `is_rebuilt`, the root's travel counts for nothing.
     """
     errors = _errors(take, inputs.faults, is_rebuilt=is_rebuilt)
-    by_hand = {name: _edited(take, name, unedited=False).any(axis=1) for name in take.footing.feet}
-    freed = ~np.hstack([_edited(take, name, unedited=True) for name in take.footing.feet])
+    edited = {name: _edited(take, name) for name in take.footing.feet}
+    by_hand = {name: planted for name, (planted, _) in edited.items()}
+    freed = np.hstack([freed for _, freed in edited.values()])
     is_free = _is_free(take, inputs, unknowns, by_hand, is_rebuilt=is_rebuilt)
-    roughness = smoothstep(np.hypot(errors.pose_m, errors.root_m) / take.scale, *_ROUGH_M)
+    roughness = _roughness(errors, take.scale)
     of_capture_m = np.maximum(take.uncertainty.pose_m, _HUNG_M * take.scale * _is_hung(inputs.faults))
     blindness = smoothstep(of_capture_m / take.scale, *_BLIND_M)
 
@@ -59,14 +60,17 @@ def problem_of(take: Analysis, inputs: Inputs, unknowns: Unknowns, ground_m: Flo
     goals = (
         Trust(take, unknowns, _giving_way(errors, take.scale) if locks.any() else errors, freed),
         Holding(take, chances, locks, ground_m, blindness),
-        balance_of(take, roughness, blindness),
+        balance_of(take, _roughness(take.uncertainty, take.scale), roughness, blindness),
     )
 
     def terms_in(frames: slice) -> list[Term]:
         return [term for goal in goals for term in goal.terms_in(frames)]
 
-    drifts = errors.steady_m_s[is_free[:, SHIFT.start]].any()
-    return Problem(take.motion, unknowns.dofs, terms_in, is_free, (0, 1) if drifts else (), _MOST_STEPS)
+    is_moved = is_free[:, SHIFT.start]
+    carried = [0, 1] if errors.steady_m_s[is_moved].any() else []
+    if errors.risen_m[is_moved].any():
+        carried.append(2)
+    return Problem(take.motion, unknowns.dofs, terms_in, is_free, carried, _MOST_STEPS)
 
 
 def of_the_path(findings: Iterable[Finding]) -> list[Finding]:
@@ -96,6 +100,10 @@ def _errors(take: Analysis, faults: Sequence[Finding], *, is_rebuilt: bool) -> U
 
 def _is_hung(faults: Sequence[Finding]) -> bool:
     return any(each.kind == ROOTLESS for each in faults)
+
+
+def _roughness(errors: Uncertainty, scale: float) -> Floats:
+    return smoothstep(np.hypot(errors.pose_m, errors.root_m) / scale, *_ROUGH_M)
 
 
 def _giving_way(errors: Uncertainty, scale: float) -> Uncertainty:
@@ -129,11 +137,12 @@ def _is_free(
     return is_free
 
 
-def _edited(take: Analysis, foot: str, *, unedited: bool) -> Bools:
-    """(frames, 2): where the animator has the foot's heel and ball planted, with `unedited` everywhere else."""
+def _edited(take: Analysis, foot: str) -> tuple[Bools, Bools]:
+    """The frames in which the animator has planted the foot, and (frames, 2) those in which its points are set free."""
     edits = [each for each in take.contact_rules.edits if each.foot == foot]
     times_s = take.start_s + take.motion.times_s
-    return with_edits(np.full((len(times_s), 2), unedited), edits, times_s)
+    nowhere = np.zeros((len(times_s), 2), dtype=bool)
+    return np.asarray(with_edits(nowhere, edits, times_s).any(axis=1)), ~with_edits(~nowhere, edits, times_s)
 
 
 def _chances(take: Analysis, errors: Uncertainty, owners: Collection[str], speed_m_s: float) -> Floats:

@@ -70,7 +70,8 @@ class Trust:
         bounded_m2 = flattening @ errors.root_m2[frames] @ flattening + (_LEAST_ROOT_M * take.scale) ** 2 * np.eye(3)
         level_m_s, upward_m_s = errors.drift_m_s[frames].T[..., None, None]
         drift_m2_s2 = level_m_s**2 * LEVEL + upward_m_s**2 * VERTICAL
-        drifted_m2 = self._drifted_m[frames, None, None] ** 2 * LEVEL + (_RISE_S * upward_m_s) ** 2 * VERTICAL
+        risen_m = _RISE_S * upward_m_s + _STEADY * errors.risen_m[frames, None, None]
+        drifted_m2 = self._drifted_m[frames, None, None] ** 2 * LEVEL + risen_m**2 * VERTICAL
         of_drift = [drifted_m2, *(rate**2 * drift_m2_s2 for rate in _DRIFT_RATES)]
         covariances = [rate**2 * bounded_m2 + own for rate, own in zip(_ROOT_RATES, of_drift, strict=True)]
         weights = [np.linalg.inv(each)[:, None] for each in covariances]

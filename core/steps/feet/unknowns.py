@@ -21,6 +21,7 @@ TRUNK = "root"
 _TRUNK_SPANS = (("thigh.R", "thigh.L"), ("pelvis", "upper_arm.L"), ("pelvis", "upper_arm.R"))
 _OF_FOOT = (0.35, 2.8)  # the toes' error over a knee's: by the bones' lengths, and in a tracker's take
 _WIDTH_M = 0.2  # a twist is as unsure as the direction of a bone of this length
+_PELVIS_M = 0.3  # the same for the pelvis's pitch, which moves no joint either
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +51,14 @@ def unknowns_of(take: Analysis, joints: Collection[str]) -> Unknowns:
     """The unknowns for the legs whose ankles are among these joints, and for arms that the body leans on."""
     parts = take.parts
     dofs = [DegreeOfFreedom(take.motion.skeleton.lineage(take.root)[0], Move.SHIFT, np.eye(3))]
-    dofs += [DegreeOfFreedom(bone, Move.SWING, np.eye(3)) for bone in _trunk_bones(take)]
+    if {"ankle.L", "ankle.R"} <= set(joints):  # else the pelvis would swing a leg that is to be left alone
+        dofs += [DegreeOfFreedom(bone, Move.SWING, np.eye(3)) for bone in _trunk_bones(take)]
     owners = [TRUNK] * len(dofs)
     hinges = {}
     of_foot = np.interp(take.tremble.slowness, (0, 1), _OF_FOOT)
     vectors = [_between(parts[a], parts[b]) for a, b in _TRUNK_SPANS if a in parts and b in parts]
+    if "pelvis" in take.anatomy.frames:
+        vectors.append(_along(parts["pelvis"], take.anatomy.frames["pelvis"][:, 1] * _PELVIS_M * take.scale))
     for hinge in (each for each in take.anatomy.joints if each.is_hinge and _bears_weight(take, each, joints)):
         upper, lower, end = parts[hinge.parent], parts[hinge.child], parts[hinge.end]
         own = [DegreeOfFreedom(upper, Move.SWING, np.eye(3))]

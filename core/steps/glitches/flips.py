@@ -15,7 +15,7 @@ from typing import NamedTuple, SupportsFloat
 import numpy as np
 
 from ...analysis.analysis import Analysis
-from ...analysis.noise import degrees_of, stride_of
+from ...analysis.noise import coarseness, degrees_of, stride_of
 from ...arrays import Floats, Ints
 from ...faults import SHORTEST_S, certainty_of, finding_in
 from ...motion.motion import Motion
@@ -24,7 +24,6 @@ from ...safeguards import bones_of
 from .glitch import Glitch, bridge
 
 _LEAP_DEG, _LEAP_CM = 15.0, 6.0  # the least that is named
-_FILM_HZ = 24.0  # the lowest usual rate, down to which those sizes hold
 _BRIEF_FRAMES, _CONTEXT_FRAMES, _USUAL_FRAMES = 3, 3, 30
 # How many times the least leap it must be, and the share of the jerk that may be left, for a flip to be sure.
 _ANYWHERE, _IN_A_STEADY_TAKE, _IN_A_NOISY_TAKE = (1.7, 0.08), (2.0, 0.3), (1.1, 0.5)
@@ -33,7 +32,6 @@ _ANYWHERE, _IN_A_STEADY_TAKE, _IN_A_NOISY_TAKE = (1.7, 0.08), (2.0, 0.3), (1.1, 
 _USUAL_QUANTILE = 0.9
 _UNUSUAL = 4.0
 _BOTH_WAYS = 0.55  # the smaller step over the stray: 0.67 or more for flips in an optical run, and near 0 for a snap
-_A_TRACKER = 0.5  # the slowness of the noise
 _EVENTFUL = 2.5  # times its usual jerk: the rest of the body does something sudden too
 _UNDONE = 0.7  # of the smaller leap: how far the two may differ
 _LISTED_FROM = 0.45
@@ -59,9 +57,7 @@ def brief_flips(take: Analysis, motion: Motion, bones: Sequence[int], _longest_s
                 if taken[frames.start - 1 : frames.stop + 1, channel.bone, int(channel.is_rotation)].any():
                     continue
                 levels = [_ANYWHERE]
-                if (
-                    take.tremble.slowness > _A_TRACKER
-                ):  # it loses a limb so often that leaps are usual, and hide each other
+                if take.tremble.of_a_tracker > 0.5:  # it loses a limb so often that leaps hide each other
                     levels.append(_IN_A_NOISY_TAKE)
                 elif _leaps_both_ways(channel.values[::stride], first, past, size):
                     around = _strays_around(jerks, first, past)
@@ -96,10 +92,8 @@ def long_flips(take: Analysis, motion: Motion, bones: Sequence[int], longest_s: 
 
 def _channels(take: Analysis, motion: Motion, bones: Sequence[int]) -> Iterator[_Channel]:
     carriers = motion.skeleton.lineage(take.root)
-    # At a given acceleration, a body leaves its path by the square of the time between two frames.
-    coarseness = max(_FILM_HZ / motion.rate_hz, 1.0) ** 2
-    least_deg = _LEAP_DEG * coarseness
-    least_cm = _LEAP_CM * coarseness * take.scale
+    least_deg = _LEAP_DEG * coarseness(motion.rate_hz)
+    least_cm = _LEAP_CM * coarseness(motion.rate_hz) * take.scale
     for bone in bones if len(motion.quats) > 4 * _CONTEXT_FRAMES else ():
         yield _Channel(bone, True, degrees_of(motion, bone) / least_deg, least_deg)
         if bone in carriers:

@@ -21,7 +21,6 @@ from ...faults import SHORTEST_S, certainty_of, finding_in, shares_of, spans_ove
 from ...motion.motion import Motion
 from ...motion.posing import blended, rotated
 from ...motion.rotations import from_rotvecs, lengths, multiply, normalised, to_matrices
-from ...motion.signals import smoothstep
 from ...progress import Work
 from ...step import SURE, CannotJudge, Chapter, Finding, Inputs, Treatment
 from .hands import with_hands_meeting
@@ -34,7 +33,6 @@ CHAPTER = Chapter(jitter_data, evidence=jitter_section)
 _KIND = "jitter"
 _BONE_DEG = (1.0, 1.5)  # root mean squares: what sound takes reach, and what is surely noise
 _LEAST_RAD = 1e-5
-_A_TRACKER = (0.3, 0.7)  # the slowness of the noise
 _PLAIN_SIGHT = 0.9
 _SEVERAL_PARTS = 3  # an optical take may have one or two markers that were hard to see
 
@@ -93,7 +91,7 @@ def apply(take: Analysis, inputs: Inputs) -> Work[Treatment]:
         offsets_m[:, bone] += by_part["root"] * smoothed_away(offsets_m[:, bone], motion.rate_hz, strength)
     result = replace(motion, quats=quats, offsets_m=offsets_m)
     of_body = shares_of(take, [each for each in inputs.faults if each.part == "body"])
-    result = _calmed(take, result, turning, smoothstep(take.tremble.slowness, *_A_TRACKER) * of_body, strength)
+    result = _calmed(take, result, turning, take.tremble.of_a_tracker * of_body, strength)
     result = yield from with_hands_meeting(take, result, turning)
     was_noisy = any(each.part in ("body", "root") and each.certainty >= SURE for each in inputs.faults)
     if not (changed := result.changed_joints(motion)):

@@ -18,10 +18,8 @@ _CALMEST_HZ = 1.2  # the cut-off where nothing moves
 _USUAL_HZ, _USUAL_JERK = 3.0, 10.0  # the cut-off where the motion near it is so many times the noise
 _JERK_S = 0.1  # over which the jerk's size is steady
 _BURST_S, _BURST_POWER = 0.15, 0.4  # a burst of noise lasts so long, and this power of it is error
-_OUTLIER, _OUTLIER_S = (
-    7.0,
-    1 / 30,
-)  # a leap lies so many times the noise off its path, and more than it moves in so long
+_OUTLIER = 7.0  # times the noise: a leap lies so far off its path
+_OUTLIER_S = 1 / 30  # and further than the bone moves in this time
 _ROUNDS = 2
 
 
