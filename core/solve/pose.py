@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import Floats
 from ..motion.kinematics import DegreeOfFreedom, Move, Track, columns, moved, to_world
 from ..motion.motion import Motion
-from ..motion.rotations import cross_matrices, from_rotvecs, lengths, multiply, to_matrices
-from ..motion.screws import Screws, screws_of
+from ..motion.rotations import cross_matrices, exponential, from_rotvecs, lengths, multiply, to_matrices
+from ..motion.screws import Screws, cross, screws_of, time_last
 from ..motion.skeleton import Skeleton
 
 
@@ -43,18 +43,31 @@ class Pose:
         """How a change of each amount moves the world. They are exact, however large the amounts are."""
         screws = screws_of(self.skeleton, self.world, self.dofs)
         for dof, own in zip(self.dofs, columns(self.dofs), strict=True):
-            if dof.move is Move.SHIFT or len(dof.axes) == 1:
+            if dof.move is Move.SHIFT:
                 continue
-            rotvecs_rad = self.amounts[:, own] @ dof.axes
-            rates = _left_jacobian(rotvecs_rad if dof.move is Move.SWING else -rotvecs_rad)
-            mixing = dof.axes @ rates @ dof.axes.T
-            for vectors in (screws.linear, screws.angular):
-                vectors[:, own] = np.einsum("iaf,fab->ibf", vectors[:, own], mixing)
+            angular = time_last(self._world_axes(dof))
+            screws.angular[:, own] = angular
+            screws.linear[:, own] = cross(self.world[dof.joint].positions_m.T[:, None], angular)
         return screws
+
+    def _world_axes(self, dof: DegreeOfFreedom) -> Floats:
+        """(frames, 3, axes): the joint's rotation in the world for a small change of each of a rotation's amounts."""
+        sign = 1.0 if dof.move is Move.SWING else -1.0  # a twist is a swing of the inverse rotation
+        first = self.dofs.index(dof)
+        rotvecs_rad = [
+            sign * self.amounts[:, own] @ other.axes
+            for other, own in zip(self.dofs[first:], columns(self.dofs)[first:], strict=True)
+            if other.joint == dof.joint and other.move is dof.move
+        ]
+        axes = _left_jacobian(rotvecs_rad[0]) @ dof.axes.T
+        for later_rad in rotvecs_rad[1:]:  # the joint's later rotations carry these axes along
+            axes = exponential(later_rad) @ axes
+        frame = dof.joint if dof.move is Move.TWIST else self.skeleton.parents[dof.joint]
+        return self.world[frame].rotations @ axes if frame >= 0 else axes
 
 
 def column_count(dofs: Sequence[DegreeOfFreedom]) -> int:
-    """How many unknowns the degrees of freedom have at each frame. A rotation has one axis, or all three."""
+    """How many unknowns the degrees of freedom have at each frame."""
     return sum(len(dof.axes) for dof in dofs)
 
 

@@ -21,6 +21,8 @@ from .term import MOST_ORDER, Term
 _WINDOW_S = 20.0  # a longer one leaves the processor's cache
 _LOOKAHEAD_S = 3.0  # the slowest errors of a tracker are forgotten within this
 _SETTLED = 0.02  # of the cost: a step that gains less moves no joint visibly
+_ROUNDING = 1e-12  # of the cost: what its sum may be off by
+_LEAST_STEP = 1e-9  # in metres and radians: far less than the single precision of a key shows
 _STEP_SHARES = (1.0, 0.5, 0.2, 0.05)
 
 _Values = dict[Quantity, Floats]
@@ -90,19 +92,32 @@ def _minimised(pose: Pose, terms: Sequence[Term], is_free: Bools, rate_hz: float
     values = _measured(pose, terms)
     # Everything is far from its goal at first, so no residual is an outlier until one step has been taken.
     trusts: list[Floats | float] = [1.0] * len(terms)
-    for done in range(steps):
-        step = _linearised(pose, terms, values, trusts, rate_hz).step(is_free)
-        cost = _cost(terms, values, trusts, rate_hz)
+
+    def step_from(start: Pose, its_values: _Values) -> Floats:
+        return _linearised(start, terms, its_values, trusts, rate_hz).step(is_free)
+
+    def changes_to_try(start: Pose, step: Floats) -> Iterator[tuple[float, Floats]]:
         for share in _STEP_SHARES:
-            trial = replace(pose, amounts=pose.amounts + share * step)
+            yield share, share * step
+        # A step is blind to a bound until it has crossed it. From beyond, a second step comes back onto the bound.
+        beyond = replace(start, amounts=start.amounts + step)
+        yield 1.0, step + step_from(beyond, _measured(beyond, terms))
+
+    for done in range(steps):
+        step = step_from(pose, values)
+        cost = _cost(terms, values, trusts, rate_hz)
+        is_at_minimum = np.abs(step).max() < _LEAST_STEP
+        for share, change in changes_to_try(pose, step):
+            trial = replace(pose, amounts=pose.amounts + change)
             trial_values = _measured(trial, terms)
             gain = cost - _cost(terms, trial_values, trusts, rate_hz)
-            if gain >= 0:
+            if is_at_minimum or gain >= -_ROUNDING * cost:
+                is_settled = is_at_minimum or gain <= _SETTLED * share * cost
                 break
         else:
             return pose.amounts, Stop.STALLED
         pose, values = trial, trial_values
-        if done and gain <= _SETTLED * share * cost:
+        if done and is_settled:
             return pose.amounts, Stop.CONVERGED
         trusts = [term.trust(values[term.quantity], rate_hz) for term in terms]
     return pose.amounts, Stop.OUT_OF_STEPS

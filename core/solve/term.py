@@ -54,11 +54,13 @@ class Term:
         return np.asarray(np.einsum("...i,...ij,...j->...", residuals, self.weights, residuals))
 
     def weighed(self, values: Floats, trust: Floats | float, rate_hz: float) -> Weighed:
-        """The residuals and their weights. What lies within its bounds has no weight."""
+        """The residuals and their weights. A component that lies within its bounds has no weight."""
         residuals = self.residuals(values, rate_hz)
+        weights = self.weights * np.broadcast_to(trust, residuals.shape[:2])[..., None, None]
         if self.high is not None:
-            trust = trust * (self.squares(residuals) > 0)
-        return Weighed(residuals, self.weights * np.broadcast_to(trust, residuals.shape[:2])[..., None, None])
+            is_outside = residuals != 0
+            weights = weights * (is_outside[..., :, None] & is_outside[..., None, :])
+        return Weighed(residuals, weights)
 
 
 def derivative(values: Floats, order: int, rate_hz: float) -> Floats:
