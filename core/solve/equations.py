@@ -10,6 +10,7 @@ from .term import MOST_ORDER, Weighed
 
 _DAMPING = 1e-13  # of the diagonal: enough for an unknown that no term reaches, and too little to slow a drift's remedy
 _LAGS = MOST_ORDER + 1
+_BATCH_FRAMES = 32  # as many as stay in the processor's cache
 
 
 class NormalEquations:
@@ -48,39 +49,46 @@ class NormalEquations:
     def step(self, is_free: Bools) -> Floats:
         """(frames, columns): the change of the free unknowns that minimises the linearised cost, by banded Cholesky."""
         frames, count = self._gradient.shape
-        blocks = self._blocks()
-        held = np.flatnonzero(~is_free.all(axis=1))
-        blocks[held] *= is_free[held, :, None, None]
-        for lag in range(_LAGS):
-            later = held[held >= lag]
-            blocks[later - lag, :, lag] *= is_free[later, None, :]
-        rows = blocks.reshape(frames, count, -1)
-        frame_stride, row_stride, stride = rows.strides
-        # LAPACK wants each row from its diagonal on, so each starts one place further along than the last.
-        shape = (frames, count, _LAGS * count)
-        bands = np.lib.stride_tricks.as_strided(rows, shape, (frame_stride, row_stride + stride, stride))
-        bands = np.ascontiguousarray(bands).reshape(frames * count, -1).T
+        bands = np.empty((frames, count, _LAGS * count))
+        for first in range(0, frames, _BATCH_FRAMES):
+            past = min(first + _BATCH_FRAMES, frames)
+            bands[first:past] = _from_diagonal(self._blocks(first, past, is_free))
+        bands = bands.reshape(frames * count, -1).T
         bands[::count] += self._diagonals.reshape(_LAGS, -1) * _both_free(is_free).reshape(_LAGS, -1)
         bands[0] += _DAMPING * (bands[0] + 1) + ~is_free.ravel()
         sides = -(self._gradient * is_free).ravel()
         step = scipy.linalg.solveh_banded(bands, sides, overwrite_ab=True, lower=True, check_finite=False)
         return np.asarray(step.reshape(frames, count))
 
-    def _blocks(self) -> Floats:
-        """(frames, columns, lags + 1, columns): each unknown's couplings to its own frame and the next, then zeros."""
+    def _blocks(self, first: int, past: int, is_free: Bools) -> Floats:
+        """(frames, columns, lags + 1, columns): each free unknown's couplings to its frame and the next, then zeros."""
         frames, count = self._gradient.shape
-        blocks = np.zeros((frames, count, _LAGS + 1, count))
+        blocks = np.zeros((past - first, count, _LAGS + 1, count))
         if not self._jacobians:
             return blocks
-        stacked = np.concatenate([each.reshape(frames, -1, count) for each in self._jacobians], axis=1)
-        for lag in range(min(_LAGS, frames)):
-            rows = slice(frames - lag)
+        holds_some = not is_free[first : past + MOST_ORDER].all()
+        stacked = np.concatenate([each[first:past].reshape(past - first, -1, count) for each in self._jacobians], 1)
+        for lag in range(min(_LAGS, frames - first)):
+            length = min(past, frames - lag) - first
+            rows = slice(first, first + length)
+            later = slice(first + lag, first + lag + length)
             coupled = [
-                (couplings[lag, rows] @ jacobian[lag:]).reshape(frames - lag, -1, count)
+                (couplings[lag, rows] @ jacobian[later]).reshape(length, -1, count)
                 for couplings, jacobian in zip(self._couplings, self._jacobians, strict=True)
             ]
-            np.matmul(stacked[rows].transpose(0, 2, 1), np.concatenate(coupled, axis=1), out=blocks[rows, :, lag])
+            block = blocks[:length, :, lag]
+            np.matmul(stacked[:length].transpose(0, 2, 1), np.concatenate(coupled, axis=1), out=block)
+            if holds_some:
+                block *= is_free[rows, :, None] & is_free[later, None, :]
         return blocks
+
+
+def _from_diagonal(blocks: Floats) -> Floats:
+    """LAPACK wants each row from its diagonal on, so each starts one place further along than the last."""
+    frames, count = blocks.shape[:2]
+    frame_stride, row_stride, _, stride = blocks.strides
+    shape = (frames, count, _LAGS * count)
+    return np.lib.stride_tricks.as_strided(blocks, shape, (frame_stride, row_stride + stride, stride))
 
 
 def _both_free(is_free: Bools) -> Bools:

@@ -60,7 +60,7 @@ class Points:
 
     def jacobian(self, pose: Pose) -> Floats:
         linear, angular, owners = pose.screws
-        carries = np.array([np.isin(owners, pose.skeleton.lineage(joint)) for joint in self.joints])
+        carries = np.array([np.equal.outer(owners, pose.skeleton.lineage(joint)).any(axis=1) for joint in self.joints])
         weights = self.shares[:, None, :] * carries.T  # (items, columns, places)
         items, moving = np.nonzero(weights.any(axis=2))
         weights = weights[items, moving]

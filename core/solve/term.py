@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..motion.rotations import apply
 from .quantities import Quantity
 
 MOST_ORDER = 2
@@ -51,7 +52,7 @@ class Term:
 
     def squares(self, residuals: Floats) -> Floats:
         """(rows, items): r' W r."""
-        return np.asarray(np.einsum("...i,...ij,...j->...", residuals, self.weights, residuals))
+        return np.asarray(np.einsum("...i,...i->...", residuals, apply(self.weights, residuals)))
 
     def weighed(self, values: Floats, trust: Floats | float, rate_hz: float) -> Weighed:
         """The residuals and their weights. A component that lies within its bounds has no weight."""
