@@ -49,11 +49,11 @@ class NormalEquations:
     def step(self, is_free: Bools) -> Floats:
         """(frames, columns): the change of the free unknowns that minimises the linearised cost, by banded Cholesky."""
         frames, count = self._gradient.shape
-        bands = np.empty((frames, count, _LAGS * count))
+        by_frame = np.empty((frames, count, _LAGS * count))
         for first in range(0, frames, _BATCH_FRAMES):
             past = min(first + _BATCH_FRAMES, frames)
-            bands[first:past] = _from_diagonal(self._blocks(first, past, is_free))
-        bands = bands.reshape(frames * count, -1).T
+            by_frame[first:past] = _from_diagonal(self._blocks(first, past, is_free))
+        bands = by_frame.reshape(frames * count, -1).T
         bands[::count] += self._diagonals.reshape(_LAGS, -1) * _both_free(is_free).reshape(_LAGS, -1)
         bands[0] += _DAMPING * (bands[0] + 1) + ~is_free.ravel()
         sides = -(self._gradient * is_free).ravel()
