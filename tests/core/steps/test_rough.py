@@ -139,3 +139,28 @@ def test_a_flight_is_mended_in_a_rough_take_and_only_reported_in_a_stylised_one(
     assert "unphysical flight" in kinds(stylised, "left alone")
     heights_m = centre_of_mass_m(by_default(shaken(floaty)).motion, parts())[flight, 2]
     assert 2 * np.polyfit(times_s[flight], heights_m, 2)[0] == pytest.approx(-9.81, abs=1.0)
+
+
+def test_a_noisy_loop_on_the_spot_stays_there():
+    cycle = excerpt(walk(steps=40), slice(36, 181))
+    source = shaken(shifted(cycle, 0, cycle.offsets_m[0, 0] - cycle.offsets_m[:, 0]), degrees=1)
+    source.quats[-1] = source.quats[0]
+    assert np.abs(by_default(source).motion.offsets_m - source.offsets_m).max() < 1e-6
+
+
+@pytest.mark.parametrize("rise_m", [0.17, -0.17])
+def test_a_floor_at_zero_puts_the_lowest_stair_there(rise_m):
+    result = by_default(walk(rise_m, stride_m=0.32), floor="zero").motion
+    assert positions_m(result)[:, BALLS, 2].min() == pytest.approx(0.02, abs=0.015)
+
+
+def test_a_root_that_creeps_upwards_is_brought_down():
+    real = excerpt(take(30), np.tile(np.r_[135:176, 175:134:-1], 8)[:-20])  # squats
+    result = by_default(shifted(real, 0, np.outer(0.03 * real.times_s, UP)))
+    assert "floating" in kinds(result, "mended")
+    assert np.ptp(result.motion.offsets_m[:, 0, 2] - real.offsets_m[:, 0, 2]) < 0.1 * 0.03 * real.duration_s
+
+
+@pytest.mark.parametrize("fps", [5, 6, 12])
+def test_a_sound_take_at_a_low_rate_is_left(fps):
+    assert not changed(by_default(walk(fps=fps, steps=40)))

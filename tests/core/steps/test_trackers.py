@@ -20,9 +20,12 @@ from synthetic import (
 )
 
 from truetake import api
+from truetake.core.analysis.scope import Scope
 from truetake.core.motion.posing import excerpt, shifted
 from truetake.core.motion.rotations import continuous, lengths, normalised
 from truetake.core.motion.signals import lowpass, rms
+from truetake.core.pipeline import StepPlan
+from truetake.core.step import FindingEdit
 
 
 def path_error_m(motion, real):
@@ -116,3 +119,29 @@ def test_a_real_kick_keeps_its_height():
     source, truth_m = real_case("kicks")
     heights_m = positions_m(api.correct(source).motion)[:, source.motion.skeleton.names.index("RightToeBase"), 2]
     assert heights_m.max() > 0.85 * truth_m[:, 2, 2].max()
+
+
+def raised_walk():
+    source = tracked(walk())
+    return shifted(source, 0, np.tile([0, 0, 1.0], (len(source.quats), 1)))
+
+
+def test_rejecting_the_floors_height_keeps_the_rest_of_the_repair():
+    found = [each.finding for each in by_default(raised_walk()).outcomes if each.finding.kind == "floor off zero"]
+    edits = tuple(FindingEdit(each.kind, each.part, each.start_s, each.end_s, True) for each in found)
+    result = by_default(raised_walk(), plan=StepPlan(finding_edits=edits)).motion
+    assert found
+    assert np.median(positions_m(result)[:, BALLS, 2].min(axis=1)) == pytest.approx(1.02, abs=0.05)
+    assert skating_m_s(result, walk()) < 0.1 * skating_m_s(raised_walk(), walk())
+
+
+def test_a_range_of_frames_is_not_lowered_from_the_rest():
+    result = by_default(raised_walk(), plan=StepPlan(scopes={"feet": Scope(start_s=2, end_s=5)})).motion
+    assert np.ptp(positions_m(result)[:, 0, 2]) < 0.25
+
+
+def test_one_ankle_is_mended_with_no_turn_of_the_trunk_or_the_other_leg():
+    source = tracked(walk())
+    result = by_default(source, plan=StepPlan(scopes={"feet": Scope(frozenset(["ankle.L"]))})).motion
+    is_turned = np.abs(result.quats - by_default(source, off=["feet"]).motion.quats).max(axis=(0, 2)) > 1e-9
+    assert set(np.flatnonzero(is_turned)) == {parts()[name] for name in ("thigh.L", "shin.L", "foot.L")}
