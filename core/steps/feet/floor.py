@@ -72,11 +72,13 @@ def on_zero(take: Analysis) -> tuple[Analysis, Floats]:
 
 
 def stood_up(take: Analysis, *, is_on_zero: bool) -> tuple[Analysis, Floats]:
-    """A take whose pelvis is fixed in space, with its lowest point on a level floor. And that floor's heights."""
+    """A take whose pelvis is fixed in space, with its lowest point on a level floor. And the heights of its ground."""
     heights_m = take.footing.supports.heights_m
     lowest_m = blurred(heights_m.min(axis=1), _HANDOVER_S, take.motion.rate_hz)
     floor_m = 0.0 if is_on_zero else lowest_m[0]
-    return _raised(take, floor_m - lowest_m), np.full_like(heights_m, floor_m)
+    stood = _raised(take, floor_m - lowest_m)
+    seats_m = np.maximum(stood.ground.heights_m, floor_m)
+    return stood, np.where(stood.footing.supports.is_foot, floor_m, seats_m)
 
 
 def _raised(take: Analysis, rises_m: Floats) -> Analysis:

@@ -25,6 +25,7 @@ from .unknowns import SHIFT, TRUNK, Unknowns
 _EASE_S = 0.4  # around a fault, in which its remedy fades
 _MOST_STEPS = 8
 _UNKNOWN_M_S = (2.0, 0.3)  # the error of a root that is rebuilt: as fast as people go about, and rise
+_DOUBTED_M_S = (0.1, 0.0)  # the same, of one that moves: its changes of speed still tell, and carry it through a jump
 _HUNG_M = 0.02  # the least error of poses with no root, which only a tracker makes
 _GIVE_M = (0.01, 0.005)  # of pose and root, to a locked foot
 _SLIDE = (0.6, 0.95)  # its certainty, from where it is left to where it is held in full
@@ -91,11 +92,11 @@ def _errors(take: Analysis, faults: Sequence[Finding], *, is_rebuilt: bool) -> U
     errors = errors.widened(*(envelope(each, _EASE_S / 3, take.motion.rate_hz) for each in (pose_m, root_m)))
     if not is_rebuilt:
         return errors
-    has_no_height = _is_hung(faults)
-    least_m_s = take.scale * np.array([_UNKNOWN_M_S[0], _UNKNOWN_M_S[1] if has_no_height else 0.0])
-    drift_m_s = np.maximum(errors.drift_m_s, least_m_s)
-    pose_m = np.maximum(errors.pose_m, _HUNG_M * take.scale * has_no_height)
-    return replace(errors, pose_m=pose_m, drift_m_s=drift_m_s, steady_m_s=drift_m_s[:, 0])
+    has_no_root = _is_hung(faults)
+    drift_m_s = np.maximum(errors.drift_m_s, take.scale * np.array(_UNKNOWN_M_S if has_no_root else _DOUBTED_M_S))
+    pose_m = np.maximum(errors.pose_m, _HUNG_M * take.scale * has_no_root)
+    steady_m_s = np.full(len(pose_m), take.scale * _UNKNOWN_M_S[0])
+    return replace(errors, pose_m=pose_m, drift_m_s=drift_m_s, steady_m_s=steady_m_s)
 
 
 def _is_hung(faults: Sequence[Finding]) -> bool:

@@ -72,7 +72,9 @@ class Trust:
         drift_m2_s2 = level_m_s**2 * LEVEL + upward_m_s**2 * VERTICAL
         risen_m = _RISE_S * upward_m_s + _STEADY * errors.risen_m[frames, None, None]
         drifted_m2 = self._drifted_m[frames, None, None] ** 2 * LEVEL + risen_m**2 * VERTICAL
-        of_drift = [drifted_m2, *(rate**2 * drift_m2_s2 for rate in _DRIFT_RATES)]
+        steady_m2_s2 = errors.steady_m_s[frames, None, None] ** 2 * LEVEL
+        velocity_m2_s2, acceleration_m2_s4 = (rate**2 * drift_m2_s2 for rate in _DRIFT_RATES)
+        of_drift = [drifted_m2, np.maximum(velocity_m2_s2, steady_m2_s2), acceleration_m2_s4]
         covariances = [rate**2 * bounded_m2 + own for rate, own in zip(_ROOT_RATES, of_drift, strict=True)]
         weights = [np.linalg.inv(each)[:, None] for each in covariances]
         return terms.near(Points.on([take.root]), take.root_m[frames, None], weights, take.motion.rate_hz)

@@ -9,6 +9,7 @@ import scipy
 
 from ...analysis.noise import deviations, noise_over_time, stride_of
 from ...arrays import Floats
+from ...motion.rotations import lengths
 from ...motion.signals import blurred, roughness_bands
 
 _ORDER = 3
@@ -17,6 +18,7 @@ _MOST_BANDS = 400
 _CALM = 3.0  # times the likeliest stiffness: the eye sees acceleration, whose error is least there
 _JERK_S = 0.15  # over which the jerk's size is taken to be steady
 _UNSEEN = 0.1  # of the jerk that the noise could hide: no stretch is taken to have less
+_MOST_SIGMAS = 3.0  # what lies further from the smooth path is no noise, but a snap or a hit
 _STIFFEST = 1e10  # beyond it, rounding errors win
 
 
@@ -28,7 +30,8 @@ def smoothed_away(values: Floats, rate_hz: float, strength: float, filtered: Flo
     noise, changes = np.maximum(noise_over_time(values, rate_hz), filtered), np.zeros_like(values)
     if not (usual := np.sqrt(np.mean(noise**2))):
         return changes
-    weights = np.maximum(noise / usual, 0.05) ** -2
+    local = np.maximum(noise, usual / 20)
+    weights = (usual / local) ** 2
     is_noisy = noise > usual / 2
     hidden = np.median(np.broadcast_to(filtered, noise.shape)[is_noisy]) * np.sqrt(stride_of(rate_hz) / 3)
     sigmas = np.maximum(deviations(values, rate_hz, is_noisy), hidden)
@@ -38,7 +41,8 @@ def smoothed_away(values: Floats, rate_hz: float, strength: float, filtered: Flo
         steady = jerks + np.diff(_changes(jerks, weights, np.full(len(jerks), stiffness)), _ORDER)
         sizes = blurred(steady**2, _JERK_S, rate_hz) + _UNSEEN * sigmas[column] ** 2 / stiffness
         changes[:, column] = _changes(jerks, weights, stiffness * sizes.mean() / sizes)
-    return changes
+    most = _MOST_SIGMAS * max(strength, 1.0) * local
+    return changes * (most / np.maximum(lengths(changes), most))[:, None]
 
 
 def _likeliest_stiffness(values: Floats, sigmas: Floats, rate_hz: float) -> Floats:

@@ -26,6 +26,7 @@ from truetake.core.demo.choreography import JUMP_S, SECOND_LANDING_S
 from truetake.core.demo.recording import captured, roughened
 from truetake.core.motion.posing import excerpt, rotated, shifted
 from truetake.core.motion.rotations import about, continuous, normalised
+from truetake.core.steps.jitter.smoothing import smoothed_away
 
 UP = np.array([0, 0, 1.0])
 
@@ -164,3 +165,16 @@ def test_a_root_that_creeps_upwards_is_brought_down():
 @pytest.mark.parametrize("fps", [5, 6, 12])
 def test_a_sound_take_at_a_low_rate_is_left(fps):
     assert not changed(by_default(walk(fps=fps, steps=40)))
+
+
+def test_smoothing_takes_no_more_from_a_snap_than_noise_can_explain():
+    noise = np.random.default_rng(0).normal(0, 1 / np.sqrt(3), (600, 3))
+    path = noise + np.outer(np.arange(600) >= 300, [30.0, 0, 0])
+    changes = smoothed_away(path, 30, 1.0)
+    assert np.linalg.norm(changes, axis=1).max() < 3.6
+    assert np.std((noise + changes)[:250]) < 0.5 * np.std(noise)
+
+
+def test_a_path_rebuilt_from_the_feet_keeps_its_jumps():
+    real = take(30)
+    assert np.abs(by_default(real, root_path="rebuild").motion.offsets_m - real.offsets_m).max() < 0.12
