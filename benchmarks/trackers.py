@@ -45,7 +45,7 @@ def errors(motion: Motion, truth_m: Floats) -> list[float]:
     truth_m = truth_m[-len(motion.quats) :][EDGE_FRAMES:-EDGE_FRAMES]
     own_m_s, true_m_s = (np.gradient(each[:, BALLS], axis=0) * FPS for each in (own_m, truth_m))
     is_low = truth_m[:, BALLS, 2] < np.percentile(truth_m[:, BALLS, 2], 10) + 0.04
-    is_planted = is_low & (lengths(true_m_s) < max(0.2, np.percentile(lengths(true_m_s), 15)))
+    is_planted = is_low & (lengths(true_m_s) < np.maximum(0.2, np.percentile(lengths(true_m_s), 15)))
     paths_m = [each[:, HIPS, :2].mean(axis=1) - each[:, HIPS, :2].mean(axis=(0, 1)) for each in (own_m, truth_m)]
     left, _, right = np.linalg.svd(paths_m[0].T @ paths_m[1])
     left[:, 1] *= np.linalg.det(left @ right)
