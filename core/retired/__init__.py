@@ -1,1 +1,1 @@
-"""What the first release offered and TrueTake no longer uses. `assets/moved.toml` forwards the old names here."""
+"""What earlier releases offered and TrueTake no longer uses. `assets/moved.toml` forwards the old names here."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..analysis.contacts import lasting
 from ..analysis.feet import BALL, HEEL, Foot, velocities_m_s
+from ..analysis.slip import Stance
 from ..arrays import Bools, Floats
 from ..motion.kinematics import Track
 from ..motion.rotations import exponential, from_matrices, lengths, nearest_rotation, to_rotvecs, transposed
@@ -37,6 +38,22 @@ def planted(foot: Foot, contacts: Bools, rate_hz: float) -> Track:
         own_m[:, 2] += max(sunk_m, 0.0) * smoothstep(sunk_m, *_SAME_LEVEL_M[::-1])
         shifts_m[first:past] = softly_within(own_m, -_FARTHEST_M, _FARTHEST_M, _FARTHEST_M / 4)
     return Track(rotations, foot.points_m[:, HEEL] + bridged(shifts_m, down, _FADE_HZ, rate_hz))
+
+
+def steadied(foot: Foot, stances: Sequence[Stance], farthest_m: float, rate_hz: float) -> Track:
+    """The ankle's track with just these stances' slides taken out, by a level shift of at most `farthest_m`."""
+    shifts_m, is_down = np.zeros((len(foot.points_m), 3)), np.zeros(len(foot.points_m), dtype=bool)
+    for each in stances:
+        shifts_m[each.frames, :2] = (each.path_m.min(axis=0) + each.path_m.max(axis=0)) / 2 - each.path_m
+        is_down[each.frames] = True
+    shifts_m = bridged(shifts_m, is_down, _FADE_HZ, rate_hz)
+    shifts_m *= farthest_m / np.maximum(lengths(shifts_m), max(farthest_m, 1e-9))[:, None]
+    return Track(foot.rotations, foot.points_m[:, HEEL] + shifts_m)
+
+
+def settled(foot: Foot, support: Floats, heights_m: Floats, scale: float, rate_hz: float) -> Track:
+    """As `planted`, from the (frames, 2) support of heel and ball."""
+    return planted(foot, support > 0.5, rate_hz)
 
 
 def find_contacts(foot: Foot, others: Sequence[Foot], rate_hz: float, speed_m_s: float) -> Bools:

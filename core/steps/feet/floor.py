@@ -40,8 +40,13 @@ def tilt_evidence(take: Analysis) -> float:
 
 
 def levelled(take: Analysis) -> Analysis:
-    """The take rotated about the floor under its first frame, so that its sloping ground is level."""
-    rotation = exponential(shortest_arc(np.r_[-take.ground.gradient, 1.0], UP))
+    """The take tilted so that its sloping ground is level."""
+    return tilted(take, shortest_arc(np.r_[-take.ground.gradient, 1.0], UP))
+
+
+def tilted(take: Analysis, rotvec_rad: Floats) -> Analysis:
+    """The take rotated about the floor under its first frame."""
+    rotation = exponential(rotvec_rad)
     pivot_m = np.r_[take.root_m[0, :2], take.ground.heights_m[0].min()]
     root = take.motion.skeleton.shifting_joint(take.root)
     rotations, path_m = take.motion.world_at_frames([root])[root]
