@@ -130,11 +130,14 @@ def _slips(footing: Footing, rate_hz: float) -> _Slips:
     shared_m_s = smoothed(mean(raw_m_s), trust, _QUICK_HZ, rate_hz)
     slow_m_s = smoothed(shared_m_s, trust, _STEADY_HZ, rate_hz)
     quick_m_s = shared_m_s - slow_m_s
-    but_heels = weights * ~footing.supports.is_heel[some]  # a heel rises in every step
+    # A drift shows within each stance and from one to the next. A foot that rolls, or a stair, shows in one of them.
+    but_heels = weights * ~footing.supports.is_heel[some]
+    within_m_s = usual(mean(raw_m_s[..., 2], but_heels))
+    between_m_s = np.gradient(smoothed(mean(footing.supports.heights_m[:, some]), trust, _STEADY_HZ, rate_hz)) * rate_hz
     return _Slips(
         np.column_stack([usual(lengths(shared_m_s[:, :2])), usual(np.abs(shared_m_s[:, 2]))]),
         usual(lengths(slow_m_s[:, :2])),
-        np.abs(usual(mean(raw_m_s[..., 2], but_heels))),
+        np.minimum(np.abs(within_m_s), np.abs(between_m_s)),
         usual(np.sqrt(mean(lengths(own_m_s - shared_m_s[:, None]) ** 2))),
         moving_mean(quick_m_s[:, :, None] * quick_m_s[:, None, :], trust, _WINDOW_S, rate_hz),
     )

@@ -13,6 +13,7 @@ from synthetic import (
     parts,
     pose_error_m,
     positions_m,
+    shaken,
     skating_m_s,
     take,
     tracked,
@@ -145,3 +146,15 @@ def test_one_ankle_is_mended_with_no_turn_of_the_trunk_or_the_other_leg():
     result = by_default(source, plan=StepPlan(scopes={"feet": Scope(frozenset(["ankle.L"]))})).motion
     is_turned = np.abs(result.quats - by_default(source, off=["feet"]).motion.quats).max(axis=(0, 2)) > 1e-9
     assert set(np.flatnonzero(is_turned)) == {parts()[name] for name in ("thigh.L", "shin.L", "foot.L")}
+
+
+@needs_samples
+@pytest.mark.parametrize("degrees", [0.8, 1.0, 1.5])
+def test_feet_that_roll_on_a_platform_are_not_taken_for_a_root_that_rises(degrees):
+    source = api.load(SAMPLES / "takes" / "cmu" / "12_01_walk.bvh")
+    real = excerpt(source.motion, slice(4, None)).resampled(30)
+    real = shifted(real, 0, np.tile([0, 0, 0.45], (len(real.quats), 1)))
+    pelvis = source.parts["pelvis"]
+    noisy = shaken(real, degrees=degrees, joints=slice(pelvis, None), below_hz=3)
+    result = by_default(noisy, named=source.parts).motion
+    assert np.abs(positions_m(result) - positions_m(real))[:, pelvis, 2].max() < 0.05
