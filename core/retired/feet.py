@@ -46,9 +46,9 @@ def steadied(foot: Foot, stances: Sequence[Stance], farthest_m: float, rate_hz: 
     for each in stances:
         shifts_m[each.frames, :2] = (each.path_m.min(axis=0) + each.path_m.max(axis=0)) / 2 - each.path_m
         is_down[each.frames] = True
-    shifts_m = bridged(shifts_m, is_down, _FADE_HZ, rate_hz)
-    shifts_m *= farthest_m / np.maximum(lengths(shifts_m), max(farthest_m, 1e-9))[:, None]
-    return Track(foot.rotations, foot.points_m[:, HEEL] + shifts_m)
+    smooth_m = bridged(shifts_m, is_down, _FADE_HZ, rate_hz)
+    smooth_m *= farthest_m / np.maximum(lengths(smooth_m), max(farthest_m, 1e-9))[:, None]
+    return Track(foot.rotations, foot.points_m[:, HEEL] + smooth_m)
 
 
 def settled(foot: Foot, support: Floats, heights_m: Floats, scale: float, rate_hz: float) -> Track:
