@@ -60,7 +60,9 @@ def skating_of(take: Analysis) -> Skating:
     """How much the feet slide together, which is the root's doing and not theirs."""
     rate_hz, footing = take.motion.rate_hz, take.footing
     root_m_s = np.gradient(blurred(take.root_m[:, :2], STEP_S, rate_hz), axis=0) * rate_hz
-    shares = 1.0 * (take.uncertainty.drift_m_s[:, 0] > SKATING_M_S * take.scale) * (not footing.is_on_the_spot)
+    shares = np.zeros(len(root_m_s))
+    if not footing.is_on_the_spot:
+        shares[take.uncertainty.drift_m_s[:, 0] > SKATING_M_S * take.scale] = 1.0
     stride_error = np.sum(shares[:, None] * root_m_s * footing.ground_m_s) / (np.sum(root_m_s**2) + 1e-9)
     return Skating(shares, np.full(len(shares), footing.is_on_the_spot), float(stride_error))
 

@@ -46,7 +46,9 @@ def problem_of(take: Analysis, inputs: Inputs, unknowns: Unknowns, ground_m: Flo
     freed = np.hstack([freed for _, freed in edited.values()])
     is_free = _is_free(take, inputs, unknowns, by_hand, is_rebuilt=is_rebuilt)
     roughness = _roughness(errors, take.scale)
-    of_capture_m = np.maximum(take.uncertainty.pose_m, _HUNG_M * take.scale * _is_hung(inputs.faults))
+    of_capture_m = take.uncertainty.pose_m
+    if _is_hung(inputs.faults):
+        of_capture_m = np.maximum(of_capture_m, _HUNG_M * take.scale)
     blindness = smoothstep(of_capture_m / take.scale, *_BLIND_M)
 
     chances = _chances(take, errors, unknowns.owners, inputs.settings.contact_speed_m_s) * roughness[:, None]
@@ -92,11 +94,13 @@ def _errors(take: Analysis, faults: Sequence[Finding], *, is_rebuilt: bool) -> U
     errors = errors.widened(*(envelope(each, _EASE_S / 3, take.motion.rate_hz) for each in (pose_m, root_m)))
     if not is_rebuilt:
         return errors
-    has_no_root = _is_hung(faults)
-    drift_m_s = np.maximum(errors.drift_m_s, take.scale * np.array(_UNKNOWN_M_S if has_no_root else _DOUBTED_M_S))
-    pose_m = np.maximum(errors.pose_m, _HUNG_M * take.scale * has_no_root)
+    least_m_s = _DOUBTED_M_S
+    if _is_hung(faults):
+        least_m_s = _UNKNOWN_M_S
+        errors = replace(errors, pose_m=np.maximum(errors.pose_m, _HUNG_M * take.scale))
+    drift_m_s = np.maximum(errors.drift_m_s, take.scale * np.array(least_m_s))
     steady_m_s = np.full(len(pose_m), take.scale * _UNKNOWN_M_S[0])
-    return replace(errors, pose_m=pose_m, drift_m_s=drift_m_s, steady_m_s=steady_m_s)
+    return replace(errors, drift_m_s=drift_m_s, steady_m_s=steady_m_s)
 
 
 def _is_hung(faults: Sequence[Finding]) -> bool:
